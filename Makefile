@@ -3,25 +3,52 @@ MODULE_big = clustore_fdw
 PGFILEDESC = "clustore_fdw - wide-partition storage behind a foreign data wrapper"
 
 SOURCES = $(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c))
-HEADERS_USED = $(wildcard src/*.h src/*/*.h src/*/*/*.h)
 OBJS = $(SOURCES:.c=.o)
 DATA_FILES = $(wildcard sql/$(EXTENSION)--*.sql)
 
-REGRESS = $(sort $(basename $(notdir $(filter-out $(DATA_FILES),$(wildcard sql/*.sql)))))
-
 # `make demo DATA=folder` must not replace the scripts that PGXS installs.
-DATA_FOLDER := $(DATA)
+export DATA_FOLDER := $(if $(filter command line,$(origin DATA)),$(value DATA))
 override DATA = $(DATA_FILES)
 
+REGRESS = $(sort $(basename $(notdir $(filter-out $(DATA_FILES),$(wildcard sql/*.sql)))))
+REGRESS_OPTS = --load-extension=$(EXTENSION) --encoding=UTF8 --no-locale
+ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
+ISOLATION_OPTS = $(REGRESS_OPTS) --inputdir=test/isolation
+
 PG_CPPFLAGS = -I$(srcdir)/src
-PG_CFLAGS = -std=gnu11 -ftree-vectorize -fno-semantic-interposition
+PG_CFLAGS = -std=gnu11 -ftree-vectorize -fno-semantic-interposition -MMD -MP
 SHLIB_LINK = -lzstd -lm -Wl,-Bsymbolic
+EXTRA_CLEAN = $(OBJS:.o=.d)
 
 # Nothing here is inlined by the JIT compiler, so its bitcode is not built.
 override with_llvm = no
 
 PG_CONFIG ?= pg_config
-PGXS := $(shell $(PG_CONFIG) --pgxs)
-include $(PGXS)
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 
-$(OBJS): $(HEADERS_USED)
+ifneq ($(PGXS),)
+include $(PGXS)
+-include $(OBJS:.o=.d)
+else
+all install installcheck:
+	$(error "$(PG_CONFIG) --pgxs" names no PGXS: set PG_CONFIG, or let "make test" install it)
+endif
+
+# The targets below install the packages that they lack, and use a private copy of PostgreSQL.
+.PHONY: demo test test-long lint
+
+demo:
+	@test/demo.sh "$$DATA_FOLDER"
+
+test:
+	@test/run.sh
+
+test-long:
+	@CLUSTORE_LONG=1 test/run.sh unit,tap
+
+lint:
+	@test/lint.sh
+
+# Lets the scripts ask for a variable, so that flags and options are written once.
+show-%:
+	@echo '$($*)'
