@@ -35,7 +35,7 @@ all install installcheck:
 endif
 
 # The targets below install the packages that they lack, and use a private copy of PostgreSQL.
-.PHONY: demo test test-long lint
+.PHONY: demo test test-long test-pg17 test-packages lint bench bench-growth bench-soak dist deb
 
 demo:
 	@test/demo.sh "$$DATA_FOLDER"
@@ -46,8 +46,24 @@ test:
 test-long:
 	@CLUSTORE_LONG=1 test/run.sh unit,tap
 
+test-pg17:
+	@test/pg17.sh
+
+test-packages:
+	@test/package.sh check
+
 lint:
 	@test/lint.sh
+
+# test/bench/bench.pl lists the variables that choose what is measured.
+bench:
+	@test/bench/run.sh
+
+bench-growth bench-soak: bench-%:
+	@WORKLOADS=$* test/bench/run.sh
+
+dist deb:
+	@test/package.sh $@
 
 # Lets the scripts ask for a variable, so that flags and options are written once.
 show-%:

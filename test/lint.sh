@@ -48,7 +48,7 @@ check_tidy() {
 		{ grep -v 'warnings\? generated\.$' || true; }
 }
 
-test/packages.sh build lint
+test/prerequisites.sh build lint
 find_postgres
 # PostgreSQL's headers become system headers, whose faults are not ours.
 read -ra cppflags < <(make -s show-CPPFLAGS | sed 's|-I/|-isystem/|g')

@@ -67,7 +67,7 @@ run_isolation() {
 # the checkout.  They get a copy of it, with any sample data in the same place beside it.
 copy_checkout() {
 	mkdir -p "$1" "$sandbox/tmp"
-	tar -c --exclude=./.git --exclude=./build --exclude='*.[od]' . | tar -x -C "$1"
+	pack_checkout | tar -x -C "$1"
 	if [[ -d ../shared/data ]]; then
 		mkdir -p "$1/../shared"
 		cp -RL --no-preserve=mode ../shared/data "$1/../shared"
@@ -108,7 +108,7 @@ for suite in "${suites[@]}"; do
 		die "unknown suite \"$suite\": choose from unit, regress, isolation and tap"
 done
 
-test/packages.sh build test
+test/prerequisites.sh build test
 if [[ ${suites[*]} != unit ]]; then
 	build_extension
 	pgxs_src=$(dirname "$("$PG_CONFIG" --pgxs)")/..

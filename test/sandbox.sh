@@ -21,6 +21,10 @@ die() {
 	exit 1
 }
 
+as_root() {
+	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 # PostgreSQL refuses to run as root.  "nobody" can harm no cluster, which "postgres" could.
 as_server_user() {
 	if ((EUID == 0)); then
@@ -35,6 +39,11 @@ give_to_server_user() {
 	((EUID != 0)) || chown -R nobody: "$@"
 }
 
+# Writes a tar archive of the checkout, without what was built in it.
+pack_checkout() {
+	tar -c --exclude=./.git --exclude=./build --exclude='*.[od]' --exclude='*.so' .
+}
+
 # Pins PG_CONFIG down before the sandbox's own pg_config, which has no headers, enters PATH.
 find_postgres() {
 	PG_CONFIG=$("${PG_CONFIG:-pg_config}" --bindir)/pg_config
@@ -42,7 +51,7 @@ find_postgres() {
 }
 
 build_extension() {
-	test/packages.sh build
+	test/prerequisites.sh build
 	find_postgres
 	mkdir -p build
 	if [[ $(cat build/pg_config 2>/dev/null) != "$("$PG_CONFIG")" ]]; then

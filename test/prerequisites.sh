@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and this machine lacks.
 #
-#   test/packages.sh build|test|lint|deb|debootstrap ...
-set -euo pipefail
+#   test/prerequisites.sh build|test|lint|package|debootstrap ...
+
+# shellcheck source=test/sandbox.sh
+source "$(dirname "$0")/sandbox.sh"
 
 pg_config=${PG_CONFIG:-pg_config}
 missing=()
@@ -41,10 +43,9 @@ check_job() {
 		need shellcheck command -v shellcheck
 		need libperl-critic-perl command -v perlcritic
 		;;
-	deb)
-		need build-essential dpkg -s build-essential
-		need debhelper command -v dh
-		need postgresql-server-dev-all dpkg -s postgresql-server-dev-all
+	package)
+		need dpkg-dev command -v dpkg-shlibdeps
+		need git command -v git
 		;;
 	debootstrap)
 		need debootstrap test -x /usr/sbin/debootstrap
@@ -54,10 +55,6 @@ check_job() {
 		exit 2
 		;;
 	esac
-}
-
-as_root() {
-	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
 apt_install() {
