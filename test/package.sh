@@ -60,7 +60,7 @@ make_deb() {
 		Architecture: $architecture
 		Maintainer: $(meta maintainer)
 		Installed-Size: $(du -sk "$tree/usr" | cut -f1)
-		Depends: postgresql-$major, $depends
+		Depends: postgresql-$major${depends:+, $depends}
 		Section: database
 		Priority: optional
 		Description: $(meta abstract)

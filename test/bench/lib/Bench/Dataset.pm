@@ -89,8 +89,8 @@ sub series ($folder)
 	my @keys = map { /^(\d+)/ } Bench::Server::read_lines($file);
 	return {
 		table => 'series',
-		columns => 'id int, ts timestamptz, value float8',
-		key => 'id',
+		columns => 'source int, ts timestamptz, value float8',
+		key => 'source',
 		time => 'ts',
 		measure => 'value',
 		keys => max(@keys),

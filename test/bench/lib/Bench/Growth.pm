@@ -41,7 +41,7 @@ sub costs ($options, $scale)
 		[ '`avg` and `max`' => query($data, 'aggregate') ],
 		[
 			'Every row, in reverse' =>
-			  'SELECT count(*) FROM (SELECT * FROM readings ORDER BY device DESC, ts OFFSET 0) AS r'
+			  'SELECT count(r) FROM (SELECT * FROM readings ORDER BY device DESC, ts OFFSET 0) AS r'
 		])
 	{
 		my ($title, $statement) = @$_;

@@ -71,7 +71,7 @@ sub markdown ($version, $options, @sections)
 
 		PostgreSQL $version on $machine.
 		Warm cache, no JIT, no parallel workers. Reads and single inserts are prepared statements from one
-		client, pinned to its server's core. Every answer was checked. A figure is the median of
+		client, pinned to its server's core. Peers' answers are checked equal. A figure is the median of
 		$options->{repeat} interleaved rounds ($options->{loads} for COPY), ± half their range; × is times better than heap.
 		TEXT
 }
