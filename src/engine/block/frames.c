@@ -1,0 +1,279 @@
+/*
+ * frames.c
+ *	  Packing and unpacking frames.
+ *
+ *	  frames	origin, scale, frame...
+ *	  frame		width | DELTA_FLAG, base, [step], packed numbers
+ *
+ * Value i is origin + scale * u[i].  In an offset frame u[i] is base plus
+ * number i.  In a delta frame u[0] is base, and u[i] is u[i-1] plus step plus
+ * number i.  A base is stored relative to the previous frame's.  Numbers are
+ * packed lowest bit first, and all arithmetic wraps around.
+ */
+#include "engine/block/frames.h"
+
+#define DELTA_FLAG 0x80
+
+/* One unaligned load holds a number of up to this width; wider ones take 64. */
+#define MAX_PACKED_WIDTH 56
+
+/* Eight numbers fill whole bytes, so each group is unpacked with the same shifts. */
+#define GROUP_SIZE 8
+
+static int
+width_of(uint64_t range)
+{
+	int width = range == 0 ? 0 : 64 - __builtin_clzll(range);
+
+	return width > MAX_PACKED_WIDTH ? 64 : width;
+}
+
+static size_t
+packed_size(int count, int width)
+{
+	return ((size_t) count * (size_t) width + 7) / 8;
+}
+
+static inline uint64_t
+load_bits(const uint8_t *at)
+{
+	uint64_t bits;
+
+	memcpy(&bits, at, sizeof(bits));
+	return little_endian(bits);
+}
+
+static void
+pack(ByteBuf *out, const uint64_t *numbers, int count, uint64_t least, int width)
+{
+	size_t size = packed_size(count, width);
+	uint8_t *at = buf_reserve(out, size + sizeof(uint64_t));
+	uint64_t pending = 0;
+	int used = 0;
+
+	for (int i = 0; i < count && width > 0; i++)
+	{
+		uint64_t bits;
+
+		pending |= (numbers[i] - least) << used;
+		bits = little_endian(pending);
+		memcpy(at, &bits, sizeof(bits));
+		used += width;
+		at += used / 8;
+		pending = used == 64 ? 0 : pending >> (used & ~7);
+		used %= 8;
+	}
+	out->size += size;
+}
+
+static void
+write_frame(ByteBuf *out, const uint64_t *scaled, int count, uint64_t *previous_base)
+{
+	uint64_t deltas[FRAME_SIZE];
+	uint64_t low = scaled[0];
+	uint64_t high = scaled[0];
+	int64_t least_delta = INT64_MAX;
+	int64_t most_delta = INT64_MIN;
+	int width;
+	int delta_width;
+	bool delta;
+
+	for (int i = 1; i < count; i++)
+	{
+		deltas[i] = scaled[i] - scaled[i - 1];
+		low = LESSER(low, scaled[i]);
+		high = GREATER(high, scaled[i]);
+		least_delta = LESSER(least_delta, (int64_t) deltas[i]);
+		most_delta = GREATER(most_delta, (int64_t) deltas[i]);
+	}
+	deltas[0] = (uint64_t) least_delta;
+	width = width_of(high - low);
+	delta_width = width_of((uint64_t) most_delta - (uint64_t) least_delta);
+	delta = delta_width < width;
+
+	buf_put_byte(out, (uint8_t) (delta ? delta_width | DELTA_FLAG : width));
+	buf_put_signed(out, (int64_t) ((delta ? scaled[0] : low) - *previous_base));
+	*previous_base = delta ? scaled[0] : low;
+	if (delta)
+	{
+		buf_put_signed(out, least_delta);
+		pack(out, deltas, count, (uint64_t) least_delta, delta_width);
+	}
+	else
+		pack(out, scaled, count, low, width);
+}
+
+/* The greatest common divisor of the values' distances from the origin. */
+static uint64_t
+common_scale(const int64_t *values, int count, int64_t origin)
+{
+	uint64_t scale = 0;
+
+	for (int i = 0; i < count && scale != 1; i++)
+	{
+		uint64_t other = (uint64_t) wrapping_sub(values[i], origin);
+
+		while (scale != 0)
+		{
+			uint64_t remainder = other % scale;
+
+			other = scale;
+			scale = remainder;
+		}
+		scale = other;
+	}
+	return GREATER(scale, 1);
+}
+
+void
+frames_write(ByteBuf *out, const int64_t *values, int count)
+{
+	int64_t origin = values[0];
+	uint64_t previous_base = 0;
+	uint64_t scale;
+
+	for (int i = 1; i < count; i++)
+		origin = LESSER(origin, values[i]);
+	scale = common_scale(values, count, origin);
+	buf_put_signed(out, origin);
+	buf_put_varint(out, scale);
+
+	for (int start = 0; start < count; start += FRAME_SIZE)
+	{
+		int length = LESSER(FRAME_SIZE, count - start);
+		uint64_t scaled[FRAME_SIZE] = {0};
+
+		for (int i = 0; i < length; i++)
+			scaled[i] = (uint64_t) wrapping_sub(values[start + i], origin);
+		for (int i = 0; i < length && scale > 1; i++)
+			scaled[i] /= scale;
+		write_frame(out, scaled, length, &previous_base);
+	}
+}
+
+void
+frames_open(Frames *frames, Parser *in, int count, Arena *arena)
+{
+	int frame_count = (count + FRAME_SIZE - 1) / FRAME_SIZE;
+	uint64_t base = 0;
+
+	frames->count = count;
+	frames->origin = (uint64_t) parse_signed(in);
+	frames->scale = parse_varint(in);
+	frames->end = in->at + in->left;
+	frames->frames = ARENA_ARRAY(arena, Frame, frame_count);
+	for (int i = 0; i < frame_count; i++)
+	{
+		Frame *frame = &frames->frames[i];
+		uint8_t header = parse_byte(in);
+
+		frame->delta = (header & DELTA_FLAG) != 0;
+		frame->width = header & ~DELTA_FLAG;
+		parser_require(in, frame->width <= MAX_PACKED_WIDTH || frame->width == 64,
+					   "frame has an invalid width");
+		frame->base = base += (uint64_t) parse_signed(in);
+		frame->step = frame->delta ? (uint64_t) parse_signed(in) : 0;
+		frame->packed = parse_bytes(in, packed_size(frame_length(count, i), frame->width)).data;
+	}
+}
+
+/* Inlined with a constant width, this has constant shifts and masks. */
+static inline __attribute__((always_inline)) void
+unpack_groups(const uint8_t *packed, int groups, int width, uint64_t *numbers)
+{
+	uint64_t mask = width == 64 ? UINT64_MAX : (UINT64_C(1) << width) - 1;
+
+	for (; groups > 0; groups--, packed += width, numbers += GROUP_SIZE)
+	{
+#pragma GCC unroll 8
+		for (int i = 0; i < GROUP_SIZE; i++)
+			numbers[i] = (load_bits(packed + i * width / 8) >> (i * width % 8)) & mask;
+	}
+}
+
+#define UNPACK_CASE(n)                                                                             \
+	case n:                                                                                        \
+		unpack_groups(packed, groups, n, numbers);                                                 \
+		break
+
+static void
+unpack(const uint8_t *packed, int groups, int width, uint64_t *numbers)
+{
+	switch (width)
+	{
+		UNPACK_CASE(0);
+		UNPACK_CASE(1);
+		UNPACK_CASE(2);
+		UNPACK_CASE(3);
+		UNPACK_CASE(4);
+		UNPACK_CASE(5);
+		UNPACK_CASE(6);
+		UNPACK_CASE(7);
+		UNPACK_CASE(8);
+		UNPACK_CASE(9);
+		UNPACK_CASE(10);
+		UNPACK_CASE(11);
+		UNPACK_CASE(12);
+		default:
+			unpack_groups(packed, groups, width, numbers);
+	}
+}
+
+/* Unpacks whole groups, from a padded copy if that would read past the end. */
+static void
+unpack_frame(const Frames *frames, const Frame *frame, int count, uint64_t *numbers)
+{
+	int groups = (count + GROUP_SIZE - 1) / GROUP_SIZE;
+	size_t reach = (size_t) groups * frame->width + sizeof(uint64_t);
+	size_t size = packed_size(count, frame->width);
+	uint8_t padded[(FRAME_SIZE + 1) * sizeof(uint64_t)];
+
+	if (reach <= (size_t) (frames->end - frame->packed))
+	{
+		unpack(frame->packed, groups, frame->width, numbers);
+		return;
+	}
+	memcpy(padded, frame->packed, size);
+	memset(padded + size, 0, reach - size);
+	unpack(padded, groups, frame->width, numbers);
+}
+
+void
+frames_decode(const Frames *frames, int frame_number, int64_t *values)
+{
+	const Frame *frame = &frames->frames[frame_number];
+	int count = frame_length(frames->count, frame_number);
+	uint64_t *numbers = (uint64_t *) values;
+	uint64_t scale = frames->scale;
+	uint64_t value = frames->origin + scale * frame->base;
+	uint64_t step = frame->step;
+
+	unpack_frame(frames, frame, count, numbers);
+	if (frame->delta)
+	{
+		numbers[0] = value;
+		for (int i = 1; i < count; i++)
+			numbers[i] = value += scale * (step + numbers[i]);
+	}
+	else if (scale == 1)
+	{
+		for (int i = 0; i < count; i++)
+			numbers[i] += value;
+	}
+	else
+	{
+		for (int i = 0; i < count; i++)
+			numbers[i] = value + scale * numbers[i];
+	}
+}
+
+int64_t
+frames_first(const Frames *frames, int frame_number)
+{
+	const Frame *frame = &frames->frames[frame_number];
+	uint64_t numbers[GROUP_SIZE] = {0};
+
+	if (!frame->delta)
+		unpack_frame(frames, frame, 1, numbers);
+	return (int64_t) (frames->origin + frames->scale * (frame->base + numbers[0]));
+}

@@ -1,0 +1,170 @@
+/*
+ * words_read.c
+ *	  Decoding a sequence of words, a window at a time.
+ */
+#include "engine/block/words.h"
+
+static WordReader *
+open_nested(Parser *in, int count, WordEncoding most, Arena *arena)
+{
+	WordReader *reader = arena_alloc(arena, sizeof(WordReader));
+	WordEncoding encoding = (WordEncoding) parse_count(in, (int) most);
+	int entries;
+
+	parser_require(in, count > 0, "sequence is empty");
+	reader->encoding = encoding;
+	reader->count = count;
+	reader->window_frame = -1;
+	reader->window = reader->dictionary = NULL;
+	reader->place = in->place;
+	reader->arena = arena;
+
+	switch (encoding)
+	{
+		case WORDS_CONSTANT:
+			reader->constant = parse_signed(in);
+			break;
+		case WORDS_FRAMES:
+			frames_open(&reader->frames, in, count, arena);
+			break;
+		case WORDS_RUNS:
+		case WORDS_DICTIONARY:
+			entries = parse_count(in, count);
+			reader->values = open_nested(in, entries, WORDS_FRAMES, arena);
+			reader->details =
+				open_nested(in, encoding == WORDS_RUNS ? entries : count, encoding - 1, arena);
+			break;
+		case WORDS_DECIMAL:
+			reader->scale.kind = (ValueKind) parse_count(in, VALUE_FLOAT8);
+			reader->scale.exponent = parse_count(in, MAX_DECIMAL_EXPONENT);
+			reader->values = open_nested(in, count, WORDS_DICTIONARY, arena);
+			reader->details = open_nested(in, count, WORDS_DICTIONARY, arena);
+			break;
+	}
+	return reader;
+}
+
+WordReader *
+words_open(Parser *in, int count, Arena *arena)
+{
+	return open_nested(in, count, WORDS_DECIMAL, arena);
+}
+
+static void decode(WordReader *reader, int frame, int64_t *words);
+
+static void
+fill(int64_t *words, int count, int64_t word)
+{
+	for (int i = 0; i < count; i++)
+		words[i] = word;
+}
+
+static void
+decode_runs(WordReader *reader, int start, int count, int64_t *words)
+{
+	WordReader *ends = reader->details;
+	int run = 0;
+	int high = ends->count;
+
+	while (run < high)
+	{
+		int middle = run + (high - run) / 2;
+
+		if (words_get(ends, middle) <= start)
+			run = middle + 1;
+		else
+			high = middle;
+	}
+	for (int done = 0; done < count; run++)
+	{
+		int64_t end = run < ends->count ? words_get(ends, run) : 0;
+		int length;
+
+		if (end <= start + done)
+			host_corrupt(reader->place, "runs do not cover their sequence");
+		length = (int) LESSER(end - start, count) - done;
+		fill(words + done, length, words_get(reader->values, run));
+		done += length;
+	}
+}
+
+static void
+decode_dictionary(WordReader *reader, int frame, int count, int64_t *words)
+{
+	if (!reader->dictionary)
+		reader->dictionary = words_all(reader->values);
+	decode(reader->details, frame, words);
+	for (int i = 0; i < count; i++)
+	{
+		if ((uint64_t) words[i] >= (uint64_t) reader->values->count)
+			host_corrupt(reader->place, "dictionary code is out of range");
+		words[i] = reader->dictionary[words[i]];
+	}
+}
+
+static void
+decode_decimal(WordReader *reader, int frame, int count, int64_t *words)
+{
+	WordReader *corrections = reader->details;
+	int64_t numbers[FRAME_SIZE];
+
+	decode(reader->values, frame, numbers);
+	decimal_join(reader->scale, numbers, count, words);
+	if (corrections->encoding == WORDS_CONSTANT && corrections->constant == 0)
+		return;
+	decode(corrections, frame, numbers);
+	for (int i = 0; i < count; i++)
+		words[i] = wrapping_add(words[i], numbers[i]);
+}
+
+/* "words" has as much room as allocate_words() gives. */
+static void
+decode(WordReader *reader, int frame, int64_t *words)
+{
+	int count = frame_length(reader->count, frame);
+
+	switch (reader->encoding)
+	{
+		case WORDS_CONSTANT:
+			fill(words, count, reader->constant);
+			break;
+		case WORDS_FRAMES:
+			frames_decode(&reader->frames, frame, words);
+			break;
+		case WORDS_RUNS:
+			decode_runs(reader, frame * FRAME_SIZE, count, words);
+			break;
+		case WORDS_DICTIONARY:
+			decode_dictionary(reader, frame, count, words);
+			break;
+		case WORDS_DECIMAL:
+			decode_decimal(reader, frame, count, words);
+			break;
+	}
+}
+
+/* Frames are unpacked eight words at a time. */
+static int64_t *
+allocate_words(int count, Arena *arena)
+{
+	return ARENA_ARRAY(arena, int64_t, (count + 7) / 8 * 8);
+}
+
+void
+words_load(WordReader *reader, int frame)
+{
+	if (!reader->window)
+		reader->window = allocate_words(LESSER(reader->count, FRAME_SIZE), reader->arena);
+	decode(reader, frame, reader->window);
+	reader->window_frame = frame;
+}
+
+int64_t *
+words_all(WordReader *reader)
+{
+	int64_t *words = allocate_words(reader->count, reader->arena);
+
+	for (int start = 0; start < reader->count; start += FRAME_SIZE)
+		decode(reader, start / FRAME_SIZE, words + start);
+	return words;
+}

@@ -1,0 +1,23 @@
+/*
+ * policy.h
+ *	  Which runs to merge next.
+ *
+ * Both functions take runs sorted by policy_sort(), set chosen[i] for those to
+ * be merged, and return how many they are: 0 if nothing is worth doing.
+ */
+#ifndef CLUSTORE_ENGINE_POLICY_H
+#define CLUSTORE_ENGINE_POLICY_H
+
+#include "engine/block/run.h"
+
+/* Oldest data first. */
+extern void policy_sort(const RunHeader **runs, int count);
+
+/* Keeps the number of runs down.  "patience" multiplies how many it takes to act. */
+extern int policy_choose_tier(const RunHeader *const *runs, int count, int patience, bool *chosen);
+
+/* Gives back the space of deleted data, once its tombstones' grace is over. */
+extern int policy_choose_garbage(const RunHeader *const *runs, int count, int64_t now,
+								 int64_t grace, bool *chosen);
+
+#endif

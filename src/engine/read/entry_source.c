@@ -1,0 +1,266 @@
+/*
+ * entry_source.c
+ *	  Staging, or a memtable, as a source.
+ *
+ * Rows are streamed, and entries that share a key are merged on the way.  A
+ * partition's head and range tombstones are read first, whatever the slice,
+ * since any of them could cover it.
+ */
+#include "engine/read/source.h"
+
+#include "engine/key/key.h"
+
+typedef struct EntrySource
+{
+	Source base;
+	const Schema *schema;
+	EntryCursor *cursor;
+	Arena *arena;
+	Entry ahead; /* the entry that the cursor gave last, not used yet */
+	bool has_ahead;
+	bool at_first_row; /* the cursor goes forward and has given no row of the partition */
+	ByteBuf low;
+	ByteBuf high;
+
+	ByteBuf partition; /* empty before the first */
+	bool has_head;
+	bool has_rows;
+	Markers markers;
+
+	int marker_gap;
+	Bound slice_end;
+	bool has_row;
+	ByteBuf clustering;
+
+	/* Most reads find nothing here, so these are made on meeting an entry. */
+	Arena *partition_arena;
+	Arena *row_arena;
+	Row *head;
+	Row *row;
+	Row *scratch;
+} EntrySource;
+
+static void
+read_ahead(EntrySource *source)
+{
+	source->has_ahead = source->cursor->next(source->cursor, &source->ahead);
+}
+
+/* Starts on the keys in "slice", which is in the order of the read. */
+static void
+open_cursor(EntrySource *source, Bytes partition, Slice slice, bool backward)
+{
+	Slice stored = backward ? slice_reverse(slice) : slice;
+	bool bounded = seek_target(&source->high, partition, stored.end);
+	Bytes high = buf_bytes(&source->high);
+
+	source->has_ahead = source->at_first_row = false;
+	if (!seek_target(&source->low, partition, stored.start))
+		return;
+	source->cursor->open(source->cursor, buf_bytes(&source->low), bounded ? &high : NULL, backward);
+	read_ahead(source);
+}
+
+static bool
+entries_find_partition(Source *base, Slice range, bool backward, ByteBuf *key)
+{
+	EntrySource *source = (EntrySource *) base;
+
+	open_cursor(source, (Bytes){0}, range, backward);
+	if (source->has_ahead)
+		buf_set(key, key_partition(source->schema, source->ahead.key));
+	return source->has_ahead;
+}
+
+static Parser
+ahead_data(EntrySource *source, Arena *arena)
+{
+	Bytes data = source->ahead.data;
+
+	return parser_make(source->cursor->stable ? data : bytes_copy(data, arena),
+					   &source->schema->place);
+}
+
+/* Merges the entry ahead into "row", which it replaces if it is the first. */
+static void
+fold_ahead(EntrySource *source, Row *row, bool first, Arena *arena)
+{
+	entry_parse_row(ahead_data(source, arena), source->ahead.tick, source->schema,
+					first ? row : source->scratch);
+	if (!first)
+	{
+		row_merge(source->schema, row, source->scratch, arena);
+		host_poll();
+	}
+}
+
+static bool
+ahead_is_row(const EntrySource *source)
+{
+	return source->ahead.key.size > source->partition.size ||
+		   !schema_has_clustering(source->schema);
+}
+
+static void
+prepare_memory(EntrySource *source)
+{
+	if (source->row)
+	{
+		arena_reset(source->partition_arena);
+		return;
+	}
+	source->partition_arena = arena_create(source->arena);
+	source->row_arena = arena_create(source->arena);
+	source->head = row_create(source->schema, source->arena);
+	source->scratch = row_create(source->schema, source->arena);
+	source->row = row_create(source->schema, source->arena);
+}
+
+static void
+load_partition(EntrySource *source, Bytes partition)
+{
+	RangeTombstone *ranges = NULL;
+	int count = 0;
+	int capacity = 0;
+
+	if (bytes_equal(buf_bytes(&source->partition), partition))
+		return;
+	buf_set(&source->partition, partition);
+	source->has_head = source->has_rows = false;
+	source->markers = NO_MARKERS;
+	open_cursor(source, partition, SLICE_ALL, false);
+	if (!source->has_ahead)
+		return;
+
+	prepare_memory(source);
+	for (; source->has_ahead && !ahead_is_row(source); read_ahead(source))
+	{
+		if (entry_is_range(source->ahead.data))
+		{
+			ARENA_GROW(source->partition_arena, ranges, count, capacity);
+			ranges[count++] = entry_parse_range(ahead_data(source, source->partition_arena));
+			continue;
+		}
+		fold_ahead(source, source->head, !source->has_head, source->partition_arena);
+		source->has_head = true;
+	}
+	source->markers = markers_from_ranges(ranges, count, source->partition_arena);
+	source->has_rows = source->at_first_row = source->has_ahead;
+}
+
+static const Row *
+entries_head(Source *base, Bytes partition)
+{
+	EntrySource *source = (EntrySource *) base;
+
+	load_partition(source, partition);
+	return source->has_head ? source->head : NULL;
+}
+
+static Bytes
+ahead_clustering(const EntrySource *source)
+{
+	return bytes_after(source->ahead.key, source->partition.size);
+}
+
+static void
+read_row(EntrySource *source)
+{
+	bool first = true;
+
+	source->at_first_row = false;
+	source->has_row = source->has_ahead && ahead_is_row(source);
+	if (!source->has_row)
+		return;
+
+	arena_reset(source->row_arena);
+	buf_set(&source->clustering, ahead_clustering(source));
+	do
+	{
+		fold_ahead(source, source->row, first, source->row_arena);
+		first = false;
+		read_ahead(source);
+	} while (source->has_ahead &&
+			 bytes_equal(ahead_clustering(source), buf_bytes(&source->clustering)));
+}
+
+static void
+settle(EntrySource *source)
+{
+	const Schema *schema = source->schema;
+	const Marker *marker = markers_ahead(&source->markers, source->marker_gap, schema->reversed);
+	Bound row = bound_at(buf_bytes(&source->clustering));
+	Source *base = &source->base;
+
+	base->open = markers_open_in_gap(&source->markers, source->marker_gap);
+	base->kind = FRAGMENT_MARKER;
+	base->position = marker ? marker->position : source->slice_end;
+	if (source->has_row && (!marker || clustering_compare(schema, row, marker->position) < 0))
+	{
+		base->kind = FRAGMENT_ROW;
+		base->position = row;
+	}
+	if (clustering_compare(schema, base->position, source->slice_end) >= 0)
+		base->kind = FRAGMENT_END;
+}
+
+static void
+entries_seek(Source *base, Bytes partition, Slice slice)
+{
+	EntrySource *source = (EntrySource *) base;
+	bool backward = source->schema->reversed;
+
+	load_partition(source, partition);
+	source->slice_end = slice.end;
+	source->marker_gap = markers_seek(&source->markers, slice.start, backward);
+	source->has_row = false;
+	if (source->has_rows)
+	{
+		if (!source->at_first_row || backward || slice.start.prefix.size > 0)
+			open_cursor(source, partition, slice, backward);
+		while (source->has_ahead && !ahead_is_row(source) && !backward)
+			read_ahead(source);
+		read_row(source);
+	}
+	settle(source);
+}
+
+static void
+entries_advance(Source *base, int count)
+{
+	EntrySource *source = (EntrySource *) base;
+
+	if (base->kind == FRAGMENT_ROW)
+		read_row(source);
+	else
+		source->marker_gap += source->schema->reversed ? -count : count;
+	settle(source);
+}
+
+static Row *
+entries_row(Source *base, const bool *wanted)
+{
+	(void) wanted;
+	return ((EntrySource *) base)->row;
+}
+
+static const SourceMethods entry_methods = {
+	.find_partition = entries_find_partition,
+	.head = entries_head,
+	.seek = entries_seek,
+	.advance = entries_advance,
+	.row = entries_row,
+};
+
+Source *
+entry_source_create(const Schema *schema, EntryCursor *cursor, Arena *arena)
+{
+	EntrySource *source = ARENA_NEW(arena, EntrySource);
+
+	source->base.methods = &entry_methods;
+	source->schema = schema;
+	source->cursor = cursor;
+	source->arena = arena;
+	source->low = source->high = source->partition = source->clustering = buf_make(arena);
+	return &source->base;
+}

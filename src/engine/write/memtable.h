@@ -1,0 +1,37 @@
+/*
+ * memtable.h
+ *	  Writes held in memory: first collected, then sealed, sorted and read.
+ */
+#ifndef CLUSTORE_ENGINE_MEMTABLE_H
+#define CLUSTORE_ENGINE_MEMTABLE_H
+
+#include "engine/row/entry.h"
+
+typedef struct Memtable Memtable;
+
+/* The schema is not copied.  Everything is freed with the arena. */
+extern Memtable *memtable_create(const Schema *schema, Arena *arena);
+
+/*
+ * Adds a row under its whole key, or a head under its partition key, and
+ * returns the size of the entry.  Cells may have PENDING_TIME; of two such
+ * writes to one cell, the later wins.
+ */
+extern size_t memtable_add_row(Memtable *memtable, Bytes key, const Row *row);
+extern void memtable_add_range(Memtable *memtable, Bytes partition, const RangeTombstone *range);
+
+extern int memtable_count(const Memtable *memtable);
+
+/* The memory that it takes, including what sealing will. */
+extern size_t memtable_size(const Memtable *memtable);
+
+/* Gives the pending cells their time.  Nothing may be added afterwards. */
+extern void memtable_seal(Memtable *memtable, int64_t tick);
+
+/* A cursor over a sealed memtable. */
+extern EntryCursor *memtable_cursor(const Memtable *memtable, Arena *arena);
+
+/* A sealed copy of a sealed memtable, for a reader that may outlive it. */
+extern Memtable *memtable_copy(const Memtable *memtable, const Schema *schema, Arena *arena);
+
+#endif
