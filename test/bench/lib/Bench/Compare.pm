@@ -9,7 +9,7 @@ use Bench::Measure qw(check_equal mean median percentile rounds time_scripts wit
 use Bench::Peer;
 use Bench::Queries;
 use Bench::Report qw(bytes commas duration figure spread);
-use Bench::Server qw(finish_pgbench pinned progress sql start_pgbench timed);
+use Bench::Server qw(finish_pgbench pinned progress read_latencies sql start_pgbench timed);
 
 my $LIVE_INSERTS_A_SECOND = 2000;
 my $DELETED_DEVICES = 100;
@@ -153,7 +153,7 @@ sub live ($run)
 {
 	my @reads = grep { $_->{name} =~ /^(latest|sum)$/ } Bench::Queries::reads($run->{data});
 	my @scripts = map { with_random_key($run->{data}{keys}, $_->{spellings}[0][1]) } @reads;
-	my $seconds = ceil($run->{sample} * 3);
+	my $seconds = ceil($run->{sample} * 5);
 
 	progress('reading while inserts arrive');
 	my $latencies = rounds(
@@ -162,7 +162,7 @@ sub live ($run)
 		sub ($peer, $) {
 			my $writer = start_inserts($run, $peer, $seconds * $LIVE_INSERTS_A_SECOND,
 				"-R$LIVE_INSERTS_A_SECOND");
-			my @latencies = finish_pgbench(start_pgbench($peer, \@scripts, "-T$seconds"));
+			my @latencies = read_latencies($peer, \@scripts, "-T$seconds");
 			finish_pgbench($writer);
 			return \@latencies;
 		});

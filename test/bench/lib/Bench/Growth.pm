@@ -8,7 +8,7 @@ use Bench::Measure qw(check_equal median percentile time_scripts with_random_key
 use Bench::Peer;
 use Bench::Queries;
 use Bench::Report qw(bytes commas duration figure);
-use Bench::Server qw(finish_pgbench progress sql start_pgbench value with_peak_memory);
+use Bench::Server qw(finish_pgbench progress read_latencies sql start_pgbench value with_peak_memory);
 
 my $SOAK_INSERTS_A_SECOND = 2000;
 my $SOAK_PERIODS = 10;
@@ -91,7 +91,7 @@ sub ten_times ($options)
 # A second's look at the soak: the times of "latest ten", the runs, the staged rows and their bytes.
 sub soak_second ($script)
 {
-	my ($latencies) = finish_pgbench(start_pgbench('soak', [$script], '-t500'));
+	my ($latencies) = read_latencies('soak', [$script], '-t500');
 	sleep 1;
 	return $latencies, split /\|/, value('soak', <<~'SQL');
 		SELECT runs, staged_rows, pg_total_relation_size('clustore_data.staging_' || table_name::oid)

@@ -3,15 +3,13 @@ package Bench::Measure;
 use v5.36;
 
 use Exporter qw(import);
-use List::Util qw(max min sum);
+use List::Util qw(max sum);
 use POSIX qw(ceil);
 use Scalar::Util qw(looks_like_number);
-use Bench::Server qw(latencies pinned);
+use Bench::Client;
+use Bench::Server qw(pinned);
 
 our @EXPORT_OK = qw(mean median percentile rounds time_scripts with_random_key check_equal);
-
-# A prepared statement is planned anew for its first five executions.
-my $PLANNED_EXECUTIONS = 6;
 
 sub mean (@values)
 {
@@ -46,32 +44,22 @@ sub rounds ($count, $names, $measure)
 
 sub with_random_key ($keys, $query)
 {
-	return "\\set key random(1, $keys)\n$query;\n";
-}
-
-# How many executions fill $seconds.
-sub calibrate ($database, $script, $seconds)
-{
-	my $each = min(latencies($database, $script, 2));
-	$each = median(latencies($database, $script, 10 * $PLANNED_EXECUTIONS)) if $each < 0.005;
-	return max(2, ceil($seconds / $each));
+	return "\\set key random(1, $keys)\n$query";
 }
 
 # Takes {name => [database, pgbench script]}, and returns each name's mean seconds in every round.
-# The first third of a round warms the session's caches, and is not counted.
 sub time_scripts ($options, %contenders)
 {
-	my @names = sort keys %contenders;
 	my ($samples) = pinned(
 		sub {
-			my %count = map { $_ => calibrate($contenders{$_}->@*, $options->{sample}) } @names;
-			return rounds(
+			my %client = map { $_ => Bench::Client->new($contenders{$_}->@*) } keys %contenders;
+			$_->calibrate($options->{sample}) for values %client;
+			my $seconds = rounds(
 				$options->{repeat},
-				\@names,
-				sub ($name, $) {
-					my @seconds = latencies($contenders{$name}->@*, $count{$name});
-					return mean(@seconds[ ceil(@seconds / 3) .. $#seconds ]);
-				});
+				[ sort keys %client ],
+				sub ($name, $) { $client{$name}->measure });
+			$_->stop for values %client;
+			return $seconds;
 		});
 	return $samples;
 }

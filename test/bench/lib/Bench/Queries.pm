@@ -103,7 +103,8 @@ sub best_spelling ($peer, $read)
 	}
 
 	my $samples =
-	  time_scripts({ sample => 0.1, repeat => 1 }, map { $_ => [ $peer, $query{$_} ] } keys %query);
+	  time_scripts({ sample => 0.05, repeat => 1 },
+		map { $_ => [ $peer, $query{$_} ] } keys %query);
 	my ($best) = sort { $samples->{$a}[0] <=> $samples->{$b}[0] } keys %query;
 	return [ $best, $query{$best} ];
 }

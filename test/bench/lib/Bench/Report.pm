@@ -19,6 +19,7 @@ sub commas ($integer)
 sub figure ($number)
 {
 	return commas(sprintf '%.0f', $number) if $number >= 99.95;
+	return sprintf '%.2g', $number if $number < 0.1;
 	return sprintf $number >= 9.995 ? '%.1f' : '%.2f', $number;
 }
 

@@ -5,8 +5,8 @@ use v5.36;
 use Exporter qw(import);
 use IPC::Run qw(run start);
 
-our @EXPORT_OK = qw(sql value try_sql timed scratch_file latencies start_pgbench finish_pgbench
-  pinned with_peak_memory blocks_read progress);
+our @EXPORT_OK = qw(sql value try_sql timed scratch_file start_pgbench finish_pgbench
+  read_latencies pinned with_peak_memory blocks_read progress);
 
 my @PSQL = qw(psql --no-psqlrc --quiet --no-align --tuples-only --set=ON_ERROR_STOP=1);
 my ($scratch, $postmaster, $cores);
@@ -145,10 +145,12 @@ sub finish_pgbench ($client)
 	return @latencies;
 }
 
-sub latencies ($database, $script, $count, @options)
+# Reads for a while in a new session.  The first fifth warms the session up, and is not returned.
+sub read_latencies ($database, $scripts, @options)
 {
-	my ($latencies) = finish_pgbench(start_pgbench($database, [$script], "-t$count", @options));
-	return @$latencies;
+	my @latencies = finish_pgbench(start_pgbench($database, $scripts, @options));
+	splice @$_, 0, @$_ / 5 for @latencies;
+	return @latencies;
 }
 
 sub set_affinity ($list)
