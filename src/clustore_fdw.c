@@ -1,0 +1,25 @@
+/*
+ * clustore_fdw.c
+ *	  Loading the module.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+
+#include "settings.h"
+#include "storage/locks.h"
+#include "storage/pending.h"
+#include "storage/table.h"
+
+PG_MODULE_MAGIC;
+
+extern PGDLLEXPORT void _PG_init(void);
+
+void
+_PG_init(void)
+{
+	settings_define();
+	table_cache_init();
+	locks_init();
+	pending_init();
+}

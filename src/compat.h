@@ -1,0 +1,68 @@
+/*
+ * compat.h
+ *	  Everything that differs between PostgreSQL 15 and 18.
+ */
+#ifndef CLUSTORE_COMPAT_H
+#define CLUSTORE_COMPAT_H
+
+#include "access/genam.h"
+#include "commands/explain.h"
+#include "optimizer/pathnode.h"
+#include "utils/pg_locale.h"
+
+#if PG_VERSION_NUM < 150000
+#error "clustore_fdw needs PostgreSQL 15 or later"
+#endif
+
+#if SIZEOF_VOID_P < 8
+#error "clustore_fdw needs a 64-bit platform"
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+
+#define allocate_guc_extra(size) guc_malloc(LOG, size)
+#define user_owns_relation(relid, user) object_ownercheck(RelationRelationId, relid, user)
+#else
+#define allocate_guc_extra(size) malloc(size)
+#define user_owns_relation(relid, user) pg_class_ownercheck(relid, user)
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define lock_is_held(tag, mode) LockHeldByMe(tag, mode, false)
+#else
+#define lock_is_held(tag, mode) LockHeldByMe(tag, mode)
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+
+#define collation_is_bytewise(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
+#define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation, false)
+#define pathkey_is_descending(pathkey) ((pathkey)->pk_cmptype == COMPARE_GT)
+#define begin_index_scan(heap, index, snapshot, keys)                                              \
+	index_beginscan(heap, index, snapshot, NULL, keys, 0)
+#else
+#define collation_is_bytewise(collation) lc_collate_is_c(collation)
+#define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation)
+#define pathkey_is_descending(pathkey) ((pathkey)->pk_strategy == BTGreaterStrategyNumber)
+#define begin_index_scan(heap, index, snapshot, keys)                                              \
+	index_beginscan(heap, index, snapshot, keys, 0)
+#endif
+
+/* The caller fills in the rows, the costs, the order and the private data. */
+static inline ForeignPath *
+blank_scan_path(PlannerInfo *root, RelOptInfo *rel, Relids required_outer)
+{
+#if PG_VERSION_NUM >= 180000
+	return create_foreignscan_path(root, rel, NULL, 0, 0, 0, 0, NIL, required_outer, NULL, NIL,
+								   NIL);
+#elif PG_VERSION_NUM >= 170000
+	return create_foreignscan_path(root, rel, NULL, 0, 0, 0, NIL, required_outer, NULL, NIL, NIL);
+#else
+	return create_foreignscan_path(root, rel, NULL, 0, 0, 0, NIL, required_outer, NULL, NIL);
+#endif
+}
+
+#endif

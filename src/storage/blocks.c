@@ -1,0 +1,222 @@
+/*
+ * blocks.c
+ *	  Finding, storing and deleting blocks.
+ *
+ * A block that fits a page is stored inline, and read where it lies in the
+ * shared buffer.  Larger ones go to TOAST, which does not compress them again.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/stratnum.h"
+#include "access/tableam.h"
+#include "utils/fmgroids.h"
+#include "utils/memutils.h"
+
+#include "compat.h"
+#include "storage/blocks.h"
+
+typedef enum BlocksColumn
+{
+	BLOCKS_RUN = 1,
+	BLOCKS_SEPARATOR,
+	BLOCKS_NUMBER,
+	BLOCKS_DATA,
+} BlocksColumn;
+
+/* What a tuple takes of its page besides the separator and the block, at most. */
+#define TUPLE_OVERHEAD 56
+
+/* Less of a page than this is not worth cutting a block for. */
+#define LEAST_ROOM (BLCKSZ / 16)
+
+#define PAGE_ROOM ((size_t) BLCKSZ - SizeOfPageHeaderData)
+
+typedef struct StoredCursor
+{
+	BlockCursor base;
+	Table *table;
+	Place place;
+	Snapshot snapshot;
+	MemoryContext context;
+	MemoryContext block_context; /* for detoasting */
+	Part part;
+	IndexScanDesc scan; /* NULL before the first seek */
+	ScanDirection direction;
+	ScanKeyData keys[2];
+	ByteBuf target;
+	Bytes separator; /* of the block found last */
+} StoredCursor;
+
+typedef struct StoredSink
+{
+	BlockSink base;
+	int64 run;
+	CommandId command;
+	Part part;
+	BlockNumber page; /* that the last block went to */
+	size_t page_room;
+	ByteBuf separator;
+	ByteBuf data;
+} StoredSink;
+
+static void
+begin_scan(StoredCursor *cursor)
+{
+	cursor->part = part_open(store_ids(cursor->table)->blocks, AccessShareLock);
+	cursor->scan = part_begin_scan(&cursor->part, cursor->snapshot, lengthof(cursor->keys));
+	cursor->block_context =
+		AllocSetContextCreate(cursor->context, "clustore block", ALLOCSET_SMALL_SIZES);
+	ScanKeyInit(&cursor->keys[0], BLOCKS_RUN, BTEqualStrategyNumber, F_INT8EQ,
+				Int64GetDatum(cursor->place.run));
+}
+
+/* Restarts the scan next to "target", going away from it. */
+static void
+restart_scan(StoredCursor *cursor, Bytes target, StrategyNumber strategy)
+{
+	static const RegProcedure procedures[] = {
+		[BTLessStrategyNumber] = F_BYTEALT,
+		[BTLessEqualStrategyNumber] = F_BYTEALE,
+		[BTGreaterStrategyNumber] = F_BYTEAGT,
+	};
+	MemoryContext caller = MemoryContextSwitchTo(cursor->context);
+
+	if (!cursor->scan)
+		begin_scan(cursor);
+	ScanKeyInit(&cursor->keys[1], BLOCKS_SEPARATOR, strategy, procedures[strategy],
+				varlena_from_bytes(&cursor->target, target));
+	cursor->direction =
+		strategy == BTGreaterStrategyNumber ? ForwardScanDirection : BackwardScanDirection;
+	index_rescan(cursor->scan, cursor->keys, lengthof(cursor->keys), NULL, 0);
+	MemoryContextSwitchTo(caller);
+}
+
+static bool
+fetch_block(StoredCursor *cursor, StoredBlock *block)
+{
+	MemoryContext caller = MemoryContextSwitchTo(cursor->context);
+	Part *part = &cursor->part;
+	bool found = index_getnext_slot(cursor->scan, cursor->direction, part->slot);
+
+	MemoryContextReset(cursor->block_context);
+	MemoryContextSwitchTo(cursor->block_context);
+	if (found)
+	{
+		block->data = bytes_from_varlena(part_column(part, BLOCKS_DATA, &cursor->place));
+		block->separator = bytes_from_varlena(part_column(part, BLOCKS_SEPARATOR, &cursor->place));
+		block->number = DatumGetInt32(part_column(part, BLOCKS_NUMBER, &cursor->place));
+		cursor->separator = block->separator;
+	}
+	MemoryContextSwitchTo(caller);
+	return found;
+}
+
+static bool
+cursor_seek(BlockCursor *base, const Bytes *target, bool backward, StoredBlock *block)
+{
+	StoredCursor *cursor = (StoredCursor *) base;
+
+	restart_scan(cursor, target ? *target : above_all_keys(),
+				 backward ? BTLessStrategyNumber : BTLessEqualStrategyNumber);
+	return fetch_block(cursor, block);
+}
+
+static bool
+cursor_step(BlockCursor *base, bool backward, StoredBlock *block)
+{
+	StoredCursor *cursor = (StoredCursor *) base;
+
+	if (backward != ScanDirectionIsBackward(cursor->direction))
+		restart_scan(cursor, cursor->separator,
+					 backward ? BTLessStrategyNumber : BTGreaterStrategyNumber);
+	return fetch_block(cursor, block);
+}
+
+BlockCursor *
+blocks_open_cursor(Table *table, int64 run, Snapshot snapshot)
+{
+	StoredCursor *cursor = palloc(sizeof(StoredCursor));
+
+	cursor->base = (BlockCursor){cursor_seek, cursor_step};
+	cursor->table = table;
+	cursor->place = (Place){table->name, run, NO_BLOCK};
+	cursor->snapshot = snapshot;
+	cursor->context = CurrentMemoryContext;
+	cursor->scan = NULL;
+	cursor->target = buf_make(current_arena());
+	return &cursor->base;
+}
+
+void
+blocks_close_cursor(BlockCursor *base)
+{
+	StoredCursor *cursor = (StoredCursor *) base;
+
+	if (!cursor->scan)
+		return;
+	index_endscan(cursor->scan);
+	part_close(&cursor->part);
+}
+
+static void
+sink_put(BlockSink *base, const StoredBlock *block)
+{
+	StoredSink *sink = (StoredSink *) base;
+	size_t size = TUPLE_OVERHEAD + block->separator.size + block->data.size;
+	ItemPointerData place = part_insert(
+		&sink->part,
+		(Datum[]){Int64GetDatum(sink->run), varlena_from_bytes(&sink->separator, block->separator),
+				  Int32GetDatum(block->number), varlena_from_bytes(&sink->data, block->data)},
+		sink->command);
+
+	if (ItemPointerGetBlockNumber(&place) != sink->page)
+		sink->page_room = PAGE_ROOM;
+	sink->page = ItemPointerGetBlockNumber(&place);
+	sink->page_room -= Min(size, sink->page_room);
+}
+
+/* What is left of the page, supposing that this run has it to itself. */
+static size_t
+sink_room(BlockSink *base)
+{
+	StoredSink *sink = (StoredSink *) base;
+	size_t overhead = TUPLE_OVERHEAD + sink->separator.size;
+
+	return (sink->page_room >= overhead + LEAST_ROOM ? sink->page_room : PAGE_ROOM) - overhead;
+}
+
+BlockSink *
+blocks_open_sink(Table *table, int64 run, CommandId command)
+{
+	StoredSink *sink = palloc0(sizeof(StoredSink));
+
+	sink->base = (BlockSink){sink_put, sink_room};
+	sink->run = run;
+	sink->command = command;
+	sink->part = part_open(store_ids(table)->blocks, RowExclusiveLock);
+	sink->page = InvalidBlockNumber;
+	sink->separator = sink->data = buf_make(current_arena());
+	return &sink->base;
+}
+
+void
+blocks_close_sink(BlockSink *base)
+{
+	part_close(&((StoredSink *) base)->part);
+}
+
+void
+blocks_delete(Table *table, int64 run, Snapshot snapshot, CommandId command)
+{
+	Part part = part_open(store_ids(table)->blocks, RowExclusiveLock);
+	IndexScanDesc scan = part_begin_scan(&part, snapshot, 1);
+	ScanKeyData key;
+
+	ScanKeyInit(&key, BLOCKS_RUN, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(run));
+	index_rescan(scan, &key, 1, NULL, 0);
+	while (index_getnext_slot(scan, ForwardScanDirection, part.slot))
+		part_delete(&part, &part.slot->tts_tid, command);
+	index_endscan(scan);
+	part_close(&part);
+}

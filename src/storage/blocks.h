@@ -1,0 +1,22 @@
+/*
+ * blocks.h
+ *	  The blocks of runs, as one heap tuple each.
+ *
+ * Cursors and sinks live in the current context, and must be closed.
+ */
+#ifndef CLUSTORE_BLOCKS_H
+#define CLUSTORE_BLOCKS_H
+
+#include "engine/block/run.h"
+#include "storage/store.h"
+
+/* Opens nothing until the first seek. */
+extern BlockCursor *blocks_open_cursor(Table *table, int64 run, Snapshot snapshot);
+extern void blocks_close_cursor(BlockCursor *cursor);
+
+extern BlockSink *blocks_open_sink(Table *table, int64 run, CommandId command);
+extern void blocks_close_sink(BlockSink *sink);
+
+extern void blocks_delete(Table *table, int64 run, Snapshot snapshot, CommandId command);
+
+#endif

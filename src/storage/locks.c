@@ -1,0 +1,200 @@
+/*
+ * locks.c
+ *	  Advisory locks, under tags that no SQL function can produce.
+ *
+ * A partition is locked by its hash, under an intention lock on the table's
+ * keys.  A horizon is a lock that nobody contends for: its tag carries a time.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "common/hashfn.h"
+#include "miscadmin.h"
+#include "storage/lock.h"
+#include "utils/resowner.h"
+
+#include "compat.h"
+#include "engine/row/row.h"
+#include "storage/clock.h"
+#include "storage/locks.h"
+
+/* The last field of a tag, where pg_advisory_lock() and its kin put 1 or 2. */
+typedef enum LockKind
+{
+	LOCK_PARTITION = 0xC150,
+	LOCK_KEYS,
+	LOCK_UPKEEP,
+	LOCK_LEASE,
+	LOCK_HORIZON,
+} LockKind;
+
+/*
+ * Waiting for a whole table while holding some of its partitions may deadlock,
+ * so a transaction does that only when it holds this many.
+ */
+#define MOST_PARTITION_LOCKS (8 * max_locks_per_xact)
+
+static int partition_locks;           /* taken in this transaction */
+static uint64 transaction_number = 1; /* within this backend */
+
+static void
+end_transaction(XactEvent event, void *argument)
+{
+	if (event == XACT_EVENT_COMMIT || event == XACT_EVENT_ABORT || event == XACT_EVENT_PREPARE)
+	{
+		partition_locks = 0;
+		transaction_number++;
+	}
+}
+
+void
+locks_init(void)
+{
+	RegisterXactCallback(end_transaction, NULL);
+}
+
+static LOCKTAG
+tag_of(LockKind kind, Oid relid, uint32 hash)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, relid, hash, kind);
+	return tag;
+}
+
+static LockAcquireResult
+acquire(const Table *table, LOCKTAG tag, LOCKMODE mode, LockWaitPolicy wait)
+{
+	LockAcquireResult result = LockAcquire(&tag, mode, false, wait != LockWaitBlock);
+
+	if (result == LOCKACQUIRE_NOT_AVAIL && wait == LockWaitError)
+		ereport(ERROR, errcode(ERRCODE_LOCK_NOT_AVAILABLE),
+				errmsg("could not obtain lock on partition in relation \"%s\"", table->name));
+	return result;
+}
+
+static LOCKMODE
+full_mode(LockRequest request)
+{
+	return request.shared ? ShareLock : ExclusiveLock;
+}
+
+bool
+all_partitions_are_locked(const Table *table, LockRequest request)
+{
+	LOCKTAG tag = tag_of(LOCK_KEYS, table->relid, 0);
+
+	return lock_is_held(&tag, ExclusiveLock) || (request.shared && lock_is_held(&tag, ShareLock));
+}
+
+void
+lock_all_partitions(const Table *table, LockRequest request)
+{
+	acquire(table, tag_of(LOCK_KEYS, table->relid, 0), full_mode(request), LockWaitBlock);
+}
+
+bool
+lock_partition(const Table *table, Bytes partition, LockRequest request)
+{
+	LOCKTAG keys = tag_of(LOCK_KEYS, table->relid, 0);
+	LOCKTAG tag =
+		tag_of(LOCK_PARTITION, table->relid, hash_bytes(partition.data, (int) partition.size));
+
+	if (lock_is_held(&tag, full_mode(request)) || all_partitions_are_locked(table, request))
+		return true;
+	if (partition_locks >= MOST_PARTITION_LOCKS)
+		return acquire(table, keys, full_mode(request), request.wait) != LOCKACQUIRE_NOT_AVAIL;
+
+	/* Whoever skips locked partitions expects to share the table with others who do. */
+	if (partition_locks >= FEW_PARTITION_LOCKS && request.wait != LockWaitSkip &&
+		acquire(table, keys, full_mode(request), LockWaitSkip) != LOCKACQUIRE_NOT_AVAIL)
+		return true;
+
+	if (acquire(table, keys, request.shared ? RowShareLock : RowExclusiveLock, request.wait) ==
+			LOCKACQUIRE_NOT_AVAIL ||
+		acquire(table, tag, full_mode(request), request.wait) == LOCKACQUIRE_NOT_AVAIL)
+		return false;
+	partition_locks++;
+	return true;
+}
+
+bool
+lock_upkeep(const Table *table, bool wait)
+{
+	return acquire(table, tag_of(LOCK_UPKEEP, table->relid, 0), ExclusiveLock,
+				   wait ? LockWaitBlock : LockWaitSkip) != LOCKACQUIRE_NOT_AVAIL;
+}
+
+void
+lock_lease(void)
+{
+	LOCKTAG tag = tag_of(LOCK_LEASE, InvalidOid, 0);
+
+	LockAcquire(&tag, ExclusiveLock, false, false);
+}
+
+void
+unlock_lease(void)
+{
+	LOCKTAG tag = tag_of(LOCK_LEASE, InvalidOid, 0);
+
+	LockRelease(&tag, ExclusiveLock, false);
+}
+
+/* The time takes two fields of the tag.  Tables that share the third only get lower horizons. */
+static uint32
+horizon_id(const Table *table)
+{
+	return hash_combine(hash_bytes_uint32(MyDatabaseId), hash_bytes_uint32(table->relid));
+}
+
+void
+horizon_publish(Table *table, int64 time)
+{
+	ResourceOwner owner = CurrentResourceOwner;
+	bool published = table->horizon_transaction == transaction_number;
+	LOCKTAG tag;
+
+	if (published && table->horizon <= time)
+		return;
+
+	/* Times that keep falling must not take a lock each. */
+	if (published)
+		time = NO_TIME + 1;
+	else
+	{
+		int64 tick = clock_tick(table);
+
+		time = Min(time, tick);
+	}
+	SET_LOCKTAG_ADVISORY(tag, horizon_id(table), (uint32) ((uint64) time >> 32), (uint32) time,
+						 LOCK_HORIZON);
+
+	/* The writes may belong to an outer subtransaction, which this one's failure spares. */
+	CurrentResourceOwner = TopTransactionResourceOwner;
+	LockAcquire(&tag, ShareLock, false, false);
+	CurrentResourceOwner = owner;
+	table->horizon = time;
+	table->horizon_transaction = transaction_number;
+}
+
+int64
+horizon_read(const Table *table)
+{
+	LockData *status = GetLockStatusData();
+	uint32 id = horizon_id(table);
+	int64 horizon = PG_INT64_MAX;
+
+	for (int i = 0; i < status->nelements; i++)
+	{
+		const LOCKTAG *tag = &status->locks[i].locktag;
+
+		if (tag->locktag_type == LOCKTAG_ADVISORY && tag->locktag_field4 == LOCK_HORIZON &&
+			tag->locktag_field1 == id && status->locks[i].pid != MyProcPid)
+			horizon =
+				Min(horizon, (int64) ((uint64) tag->locktag_field2 << 32 | tag->locktag_field3));
+	}
+	pfree(status->locks);
+	pfree(status);
+	return horizon;
+}
