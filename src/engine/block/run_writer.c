@@ -122,15 +122,23 @@ consider_cut(RunWriter *writer, Bound position)
 	if (contents->fragments == 0 || (contents->fragments < writer->schema->block_rows &&
 									 contents->weight < writer->weight_limit))
 		return;
-	if (seek_target(&writer->last_target, buf_bytes(&writer->last_partition),
-					held(&writer->last)) &&
-		seek_target(&writer->target, buf_bytes(&writer->partition),
-					writer->partition_stored ? position : BOUND_LOWEST) &&
-		bytes_compare(buf_bytes(&writer->last_target), buf_bytes(&writer->target)) < 0)
+	if (!writer->partition_stored)
+		position = BOUND_LOWEST;
+	if (!seek_target(&writer->last_target, buf_bytes(&writer->last_partition),
+					 held(&writer->last)) ||
+		!seek_target(&writer->target, buf_bytes(&writer->partition), position) ||
+		bytes_compare(buf_bytes(&writer->last_target), buf_bytes(&writer->target)) >= 0)
+		return;
+
+	end_block(writer, writer->partition_stored);
+	if (position.side == SIDE_AFTER)
 	{
-		end_block(writer, writer->partition_stored);
-		buf_set(&writer->separator, buf_bytes(&writer->target));
+		/* The marker lies below its own target, so a backward seek to that must find it. */
+		buf_set(&writer->separator, buf_bytes(&writer->last_target));
+		buf_put_byte(&writer->separator, 0);
 	}
+	else
+		buf_set(&writer->separator, buf_bytes(&writer->target));
 }
 
 static void

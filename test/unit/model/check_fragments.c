@@ -2,7 +2,6 @@
  * check_fragments.c
  *	  The merged stream, tombstones and all, against the model.
  */
-#include "engine/key/key.h"
 #include "harness/test.h"
 #include "model/model.h"
 
@@ -13,8 +12,6 @@ typedef struct Walk
 	Merge *merge;
 	PurgeRule excused; /* what the store may still hold, though it is forgotten */
 	int partition;
-	ByteBuf low;
-	ByteBuf high;
 } Walk;
 
 /* "actual" is NULL if the stream had no such row. */
@@ -33,25 +30,13 @@ check_row(const Walk *walk, int position, const Row *actual)
 	check_same_row(walk->schema, &found, &expected);
 }
 
-/* Is there room for a key, of the shape's or any other, just above this position? */
-static bool
-has_room(Walk *walk, int position)
-{
-	const Position *positions = walk->model->shape->positions;
-
-	return seek_target(&walk->low, (Bytes){0}, positions[position].bound) &&
-		   (!seek_target(&walk->high, (Bytes){0}, positions[position + 1].bound) ||
-			!bytes_equal(buf_bytes(&walk->low), buf_bytes(&walk->high)));
-}
-
 static void
-check_open(Walk *walk, int position, Tombstone open)
+check_open(const Walk *walk, int position, Tombstone open)
 {
 	Tombstone expected = model_range(walk->model, walk->partition, position);
 
 	CHECK(tombstone_equal(model_forget_tombstone(open, walk->excused),
-						  model_forget_tombstone(expected, walk->model->forgotten)) ||
-		  !has_room(walk, position));
+						  model_forget_tombstone(expected, walk->model->forgotten)));
 }
 
 /* Walks the model's positions, and takes each fragment on reaching its own. */
@@ -111,8 +96,6 @@ check_fragments(const Model *model, Store *store, bool purged, Arena *arena)
 		.schema = &schema,
 		.merge = store_merge(store, &schema, arena),
 		.excused = purged ? NO_PURGE.rule : model->forgotten,
-		.low = buf_make(arena),
-		.high = buf_make(arena),
 	};
 
 	for (int i = 0; i < LESSER(shape->partition_count, 8); i++)
