@@ -111,6 +111,10 @@ format_finite(ByteBuf *text, Parser *in, NumberClass class, int scale)
 	}
 	for (size_t i = 0; i < pairs.size; i++)
 		parser_require(in, (uint8_t) ((pairs.data[i] ^ mask) - 1) < 100, "numeric key is invalid");
+	parser_require(in,
+				   pairs.size == 0 ||
+					   (digit_at(pairs, mask, 0) != 0 && (pairs.data[pairs.size - 1] ^ mask) != 1),
+				   "numeric key is invalid");
 
 	digits = 2 * (int) pairs.size;
 	if (digits > 0 && digit_at(pairs, mask, digits - 1) == 0)
@@ -141,5 +145,6 @@ numeric_key_format(ByteBuf *text, Parser in, int scale)
 		buf_put(text, (Bytes){(const uint8_t *) name, strlen(name)});
 	else
 		format_finite(text, &in, class, GREATER(scale, 0));
+	parser_require(&in, in.left == 0, "numeric key is invalid");
 	buf_put_byte(text, '\0');
 }
