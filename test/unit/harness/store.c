@@ -165,7 +165,7 @@ store_add_run(Store *store)
 	return store->runs[store->run_count++] = run;
 }
 
-void
+static void
 run_append(Run *run, const StoredBlock *block)
 {
 	ARENA_GROW(run->arena, run->blocks, run->block_count, run->capacity);
@@ -229,21 +229,24 @@ write_entries(Store *store, EntryCursor *cursor, Arena *arena)
 }
 
 void
+store_stage_entry(Store *store, const Entry *entry)
+{
+	int place = staged_below(store, entry->key);
+
+	ARENA_GROW(store->staging_arena, store->staged, store->staged_count, store->staged_capacity);
+	memmove(store->staged + place + 1, store->staged + place,
+			sizeof(Entry) * (size_t) (store->staged_count++ - place));
+	store->staged[place] = copy_entry(entry, store->staging_arena);
+}
+
+void
 store_stage(Store *store, const Memtable *memtable)
 {
 	EntryCursor *cursor = memtable_cursor(memtable, store->staging_arena);
 	Entry entry;
 
 	for (cursor->open(cursor, (Bytes){0}, NULL, false); cursor->next(cursor, &entry);)
-	{
-		int place = staged_below(store, entry.key);
-
-		ARENA_GROW(store->staging_arena, store->staged, store->staged_count,
-				   store->staged_capacity);
-		memmove(store->staged + place + 1, store->staged + place,
-				sizeof(Entry) * (size_t) (store->staged_count++ - place));
-		store->staged[place] = copy_entry(&entry, store->staging_arena);
-	}
+		store_stage_entry(store, &entry);
 }
 
 void

@@ -46,8 +46,9 @@ extern Store *store_create(const Schema *schema, Arena *arena);
 
 /* An empty run for the caller to fill. */
 extern Run *store_add_run(Store *store);
-extern void run_append(Run *run, const StoredBlock *block);
 extern void store_drop_runs(Store *store, const bool *dropped);
+
+extern void store_stage_entry(Store *store, const Entry *entry);
 
 /* These take a sealed memtable, and copy it. */
 extern void store_stage(Store *store, const Memtable *memtable);

@@ -1,5 +1,5 @@
 /*
- * test.c
+ * main.c
  *	  Runs each test in a process of its own, so that a crash fails just that one.
  *
  *	  unit [--long] [--seed=N] [PREFIX...]
@@ -7,7 +7,6 @@
 #include "harness/test.h"
 
 #include <sanitizer/asan_interface.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -27,7 +26,7 @@ typedef struct Options
 static Test *tests;
 static Test **tests_end = &tests;
 
-/* Short allocation traces halve the running time. */
+/* Long allocation traces are slow to record, and arenas leave no leaks to find. */
 const char *
 __asan_default_options(void)
 {
@@ -39,43 +38,6 @@ test_register(Test *test)
 {
 	*tests_end = test;
 	tests_end = &test->next;
-}
-
-static void
-print_comment(const char *format, va_list arguments)
-{
-	fputs("# ", stdout);
-	vprintf(format, arguments);
-	putchar('\n');
-}
-
-void
-test_note(const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	print_comment(format, arguments);
-	va_end(arguments);
-}
-
-void
-test_fail(const char *file, int line, const char *format, ...)
-{
-	va_list arguments;
-
-	test_note("failed at %s:%d", file, line);
-	va_start(arguments, format);
-	print_comment(format, arguments);
-	va_end(arguments);
-	exit(EXIT_FAILURE);
-}
-
-void
-check_text(const char *file, int line, const char *actual, const char *expected)
-{
-	if (!actual || strcmp(actual, expected) != 0)
-		test_fail(file, line, "got \"%s\", expected \"%s\"", actual ? actual : "(null)", expected);
 }
 
 static void
