@@ -17,7 +17,6 @@ typedef struct Combination
 {
 	bool intersect;
 	Arena *arena;
-	KeySet *result;
 
 	/* The subtrees combined last: a product repeats them, and shares the result. */
 	const KeySet *last_a;
@@ -63,32 +62,37 @@ keyset_of(int column, Slice values, Arena *arena)
 	return rest;
 }
 
-/* Adds an interval that lies under subtrees "a" and "b" of the operands. */
-static void
-add_interval(Combination *work, Slice values, const KeySet *a, const KeySet *b)
+static const KeySet *
+combine_subtrees(Combination *work, const KeySet *a, const KeySet *b)
 {
-	KeySet *set = work->result;
-
+	/* The gaps in a list cost nothing, and must not displace what its items share. */
+	if (keyset_is_empty(a) || keyset_is_empty(b))
+		return combine(a, b, work->intersect, work->arena);
 	if (a != work->last_a || b != work->last_b)
 	{
 		work->last_a = a;
 		work->last_b = b;
 		work->last_result = combine(a, b, work->intersect, work->arena);
 	}
-	if (keyset_is_empty(work->last_result))
-		return;
+	return work->last_result;
+}
 
+static void
+add_interval(KeySet *set, Slice values, const KeySet *rest)
+{
+	if (keyset_is_empty(rest))
+		return;
 	if (set->count > 0)
 	{
 		KeyInterval *last = &set->intervals[set->count - 1];
 
-		if (last->rest == work->last_result && bound_compare(last->values.end, values.start) == 0)
+		if (last->rest == rest && bound_compare(last->values.end, values.start) == 0)
 		{
 			last->values.end = values.end;
 			return;
 		}
 	}
-	set->intervals[set->count++] = (KeyInterval){values, work->last_result};
+	set->intervals[set->count++] = (KeyInterval){values, rest};
 }
 
 /*
@@ -122,6 +126,7 @@ combine(const KeySet *a, const KeySet *b, bool intersect, Arena *arena)
 	Bound position = BOUND_LOWEST;
 	int index_a = 0;
 	int index_b = 0;
+	KeySet *result;
 
 	if (a == b || !a || keyset_is_empty(b))
 		return intersect ? b : a;
@@ -129,17 +134,17 @@ combine(const KeySet *a, const KeySet *b, bool intersect, Arena *arena)
 		return intersect ? a : b;
 
 	host_poll();
-	work.result = allocate(2 * (a->count + b->count), arena);
+	result = allocate(2 * (a->count + b->count), arena);
 	while (bound_compare(position, BOUND_HIGHEST) < 0)
 	{
 		Bound end = BOUND_HIGHEST;
 		const KeySet *under_a = subtree_above(a, &index_a, position, &end);
 		const KeySet *under_b = subtree_above(b, &index_b, position, &end);
 
-		add_interval(&work, (Slice){position, end}, under_a, under_b);
+		add_interval(result, (Slice){position, end}, combine_subtrees(&work, under_a, under_b));
 		position = end;
 	}
-	return work.result;
+	return result;
 }
 
 const KeySet *
