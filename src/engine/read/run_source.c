@@ -67,7 +67,10 @@ seek_block(RunSource *source, Bytes partition, Bound bound, bool backward)
 	leave_block(source);
 	if (!source->cursor->seek(source->cursor, finite ? &target : NULL, backward, &block))
 	{
-		if (!finite || bytes_compare(target, source->base.run->first_partition) > 0)
+		/* The first block's separator is the first partition's key. */
+		int order = finite ? bytes_compare(target, source->base.run->first_partition) : 1;
+
+		if (order > 0 || (order == 0 && !backward))
 			host_corrupt(&(Place){source->schema->place.table, source->base.run->id, 0},
 						 "block is missing");
 		return false;
@@ -89,6 +92,19 @@ step_block(RunSource *source, bool backward)
 		host_corrupt(&expected, "block is missing");
 	block_open(&source->block, &block);
 	source->has_block = true;
+}
+
+/*
+ * A seek that lands past all of a block may have been meant for a next one that
+ * is lost.  Nothing else would notice, since the read is not going that way.
+ */
+static void
+require_next_block(RunSource *source)
+{
+	if (source->block.place.block + INT64_C(1) >= source->base.run->blocks)
+		return;
+	step_block(source, false);
+	step_block(source, true);
 }
 
 static void
@@ -130,24 +146,30 @@ segment_goes_on(const RunSource *source, bool backward)
 		   (source->block.flags & BLOCK_CONTINUES);
 }
 
+/* Is it certain that the bound lies in no block further that way? */
 static bool
-segment_surrounds(const RunSource *source, Bound bound)
+segment_reaches(const RunSource *source, Bound bound, bool backward)
 {
-	bool has_rows = source->begin < source->end;
+	Bytes edge = backward ? source->block.first_key : source->block.last_key;
 
-	return (!segment_goes_on(source, true) ||
-			(has_rows && bound_compare(bound_at(source->block.first_key), bound) < 0)) &&
-		   (!segment_goes_on(source, false) ||
-			(has_rows && bound_compare(bound, bound_at(source->block.last_key)) < 0));
+	return !segment_goes_on(source, backward) ||
+		   (source->begin < source->end &&
+			bound_compare_going(backward, bound, bound_at(edge)) < 0);
 }
 
 /* Enters the segment where a read from "bound" begins; false if it would find nothing. */
 static bool
 locate(RunSource *source, Bytes partition, Bound bound, bool backward)
 {
-	if (enter_partition(source, partition) && segment_surrounds(source, bound))
+	if (enter_partition(source, partition) && segment_reaches(source, bound, true) &&
+		segment_reaches(source, bound, false))
 		return true;
-	return seek_block(source, partition, bound, backward) && enter_partition(source, partition);
+	if (!seek_block(source, partition, bound, backward))
+		return false;
+	if (enter_partition(source, partition) ? backward && !segment_reaches(source, bound, false)
+										   : source->segment == NO_SEGMENT)
+		require_next_block(source);
+	return enter_partition(source, partition);
 }
 
 /* The index of the first partition beyond "from", which may be just outside the open block. */
@@ -155,12 +177,16 @@ static int
 seek_partition(RunSource *source, Bound from, bool backward)
 {
 	bool leaving = from.side == (backward ? SIDE_BEFORE : SIDE_AFTER);
+	int above;
 
 	if (leaving && is_in_partition(source, from.prefix) && !segment_goes_on(source, backward))
 		return source->segment + (backward ? -1 : 1);
 	if (!seek_block(source, (Bytes){0}, from, backward))
 		host_corrupt(&source->block.place, "run's bounds are wrong");
-	return block_search_partitions(&source->block, from) - backward;
+	above = block_search_partitions(&source->block, from);
+	if (backward && above == source->block.partition_count)
+		require_next_block(source);
+	return above - backward;
 }
 
 static bool
