@@ -52,6 +52,9 @@ extern void test_note(const char *format, ...) __attribute__((format(printf, 1, 
 					  right_);                                                                     \
 	} while (0)
 
+/* The bytes of a string literal, which may hold zeros. */
+#define BYTES(literal) ((Bytes){(const uint8_t *) (literal), sizeof(literal) - 1})
+
 #define CHECK_TEXT(a, b) check_text(__FILE__, __LINE__, a, b)
 extern void check_text(const char *file, int line, const char *actual, const char *expected);
 
