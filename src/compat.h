@@ -22,16 +22,22 @@
 #include "varatt.h"
 
 #define allocate_guc_extra(size) guc_malloc(LOG, size)
+#define pathkey_for_expression(root, expression, operator, relids)                                 \
+	build_expression_pathkey(root, expression, operator, relids, false)
 #define user_owns_relation(relid, user) object_ownercheck(RelationRelationId, relid, user)
 #else
 #define allocate_guc_extra(size) malloc(size)
+#define pathkey_for_expression(root, expression, operator, relids)                                 \
+	build_expression_pathkey(root, expression, NULL, operator, relids, false)
 #define user_owns_relation(relid, user) pg_class_ownercheck(relid, user)
 #endif
 
 #if PG_VERSION_NUM >= 170000
 #define lock_is_held(tag, mode) LockHeldByMe(tag, mode, false)
+#define array_length_estimate(root, array) estimate_array_length(root, array)
 #else
 #define lock_is_held(tag, mode) LockHeldByMe(tag, mode)
+#define array_length_estimate(root, array) estimate_array_length(array)
 #endif
 
 #if PG_VERSION_NUM >= 180000

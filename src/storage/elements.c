@@ -149,6 +149,19 @@ elements_from_datum(const Attribute *attribute, Datum value, ElementStamp stamp)
 	return array_elements(attribute, DatumGetArrayTypeP(value), stamp);
 }
 
+int
+elements_count(const Attribute *attribute, NullableDatum value)
+{
+	ArrayType *array;
+
+	if (value.isnull)
+		return 0;
+	if (attribute->collection == COLLECTION_MAP)
+		return (int) JB_ROOT_COUNT(DatumGetJsonbP(value.value));
+	array = DatumGetArrayTypeP(value.value);
+	return ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
+}
+
 static int
 compare_paths(const void *a, const void *b, void *argument)
 {

@@ -41,6 +41,9 @@ typedef struct ElementStamp
 /* Raises an error if the value is no object, or an array of several dimensions. */
 extern ElementList elements_from_datum(const Attribute *attribute, Datum value, ElementStamp stamp);
 
+/* How many elements an array has, or how many keys an object. */
+extern int elements_count(const Attribute *attribute, NullableDatum value);
+
 extern void elements_add(ElementList *list, Element element);
 
 /* Sorts the elements by path, and keeps one of each. */

@@ -15,10 +15,10 @@ typedef struct View
 {
 	MemoryContext context; /* goes with the view; for whatever reads from it */
 	Schema schema;
+	Snapshot snapshot;
 	Merge *merge;
 
 	/* Private. */
-	Snapshot snapshot;
 	EntryCursor *staging;
 	BlockCursor **cursors;
 	int cursor_count;

@@ -1,0 +1,55 @@
+/*
+ * callbacks.h
+ *	  The wrapper's callbacks, by the file that has them.
+ */
+#ifndef CLUSTORE_CALLBACKS_H
+#define CLUSTORE_CALLBACKS_H
+
+#include "foreign/fdwapi.h"
+
+/* paths.c */
+extern void clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid);
+extern void clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid);
+
+/* plan.c */
+extern ForeignScan *clustoreGetForeignPlan(PlannerInfo *root, RelOptInfo *rel, Oid relid,
+										   ForeignPath *path, List *tlist, List *clauses,
+										   Plan *outer_plan);
+
+/* scan.c */
+extern void clustoreBeginForeignScan(ForeignScanState *node, int eflags);
+extern TupleTableSlot *clustoreIterateForeignScan(ForeignScanState *node);
+extern void clustoreReScanForeignScan(ForeignScanState *node);
+extern void clustoreEndForeignScan(ForeignScanState *node);
+
+/* explain.c */
+extern void clustoreExplainForeignScan(ForeignScanState *node, struct ExplainState *es);
+
+/* modify_plan.c */
+extern void clustoreAddForeignUpdateTargets(PlannerInfo *root, Index target, RangeTblEntry *entry,
+											Relation relation);
+extern List *clustorePlanForeignModify(PlannerInfo *root, ModifyTable *plan, Index target,
+									   int subplan);
+extern bool clustorePlanDirectModify(PlannerInfo *root, ModifyTable *plan, Index target,
+									 int subplan);
+
+/* modify.c */
+extern void clustoreBeginForeignModify(ModifyTableState *node, ResultRelInfo *target, List *private,
+									   int subplan, int eflags);
+extern void clustoreBeginForeignInsert(ModifyTableState *node, ResultRelInfo *target);
+extern void clustoreEndForeignModify(EState *estate, ResultRelInfo *target);
+
+/* insert.c, update.c and delete.c */
+extern TupleTableSlot *clustoreExecForeignInsert(EState *estate, ResultRelInfo *target,
+												 TupleTableSlot *slot, TupleTableSlot *plan_slot);
+extern TupleTableSlot *clustoreExecForeignUpdate(EState *estate, ResultRelInfo *target,
+												 TupleTableSlot *slot, TupleTableSlot *plan_slot);
+extern TupleTableSlot *clustoreExecForeignDelete(EState *estate, ResultRelInfo *target,
+												 TupleTableSlot *slot, TupleTableSlot *plan_slot);
+
+/* delete_slices.c */
+extern void clustoreBeginDirectModify(ForeignScanState *node, int eflags);
+extern TupleTableSlot *clustoreIterateDirectModify(ForeignScanState *node);
+extern void clustoreEndDirectModify(ForeignScanState *node);
+
+#endif

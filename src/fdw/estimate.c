@@ -1,0 +1,140 @@
+/*
+ * estimate.c
+ *	  Row counts and costs.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "access/table.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "storage/bufmgr.h"
+#include "utils/snapmgr.h"
+
+#include "fdw/estimate.h"
+#include "storage/runs.h"
+
+#define STAGED_ROWS_PER_PAGE 80
+
+/* A cached plan outlives the size that it was made for, so no table counts as smaller. */
+#define LEAST_ROWS 1000.0
+
+/* Finding a block and opening it, in units of cpu_operator_cost. */
+#define SEEK_OPERATIONS 200
+
+static double
+staged_rows(Table *table)
+{
+	Relation staging = table_open(store_ids(table)->staging, AccessShareLock);
+	double pages = RelationGetNumberOfBlocks(staging);
+
+	table_close(staging, NoLock);
+	return pages * STAGED_ROWS_PER_PAGE;
+}
+
+void
+estimate_table(PlannedTable *planned)
+{
+	RunList runs =
+		ActiveSnapshotSet() ? runs_list(planned->table, GetActiveSnapshot()) : (RunList){0};
+
+	for (int i = 0; i < runs.count; i++)
+	{
+		const RunHeader *run = runs.items[i];
+
+		planned->rows += (double) run->rows;
+		planned->partitions = Max(planned->partitions, (double) run->partitions);
+		planned->bytes += (double) run->stored_bytes;
+	}
+	planned->runs = runs.count;
+	planned->rows = Max(planned->rows + staged_rows(planned->table), LEAST_ROWS);
+	if (!schema_has_clustering(&planned->table->schema))
+		planned->partitions = planned->rows;
+	else if (runs.count == 0)
+		planned->partitions = sqrt(planned->rows);
+}
+
+/* How many combinations the conditions list for these key columns; 0 if they leave one open. */
+static double
+count_listed(const Conditions *conditions, int field, int end_field)
+{
+	double count = 1;
+
+	for (; field < end_field; field++)
+		count *= conditions->choices[field];
+	return count;
+}
+
+/* The selectivity of the key clauses that test nothing but the partition key, or of the others. */
+static Selectivity
+key_selectivity(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
+				bool of_partitions)
+{
+	const Table *table = ((PlannedTable *) rel->fdw_private)->table;
+	List *clauses = NIL;
+	ListCell *clause;
+	ListCell *condition;
+
+	forboth (clause, conditions->key_clauses, condition, conditions->keys)
+	{
+		if (condition_tests_clustering(table, lfirst(condition)) != of_partitions)
+			clauses = lappend(clauses, lfirst(clause));
+	}
+	return clauselist_selectivity(root, clauses, (int) rel->relid, JOIN_INNER, NULL);
+}
+
+static void
+estimate_rows(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
+			  ScanEstimate *estimate)
+{
+	const PlannedTable *planned = rel->fdw_private;
+	const Schema *schema = &planned->table->schema;
+	double partitions = count_listed(conditions, 0, schema->partition_key_count);
+	double names = count_listed(conditions, schema->partition_key_count, schema->key_count);
+	double per_partition = planned->rows / planned->partitions;
+	List *others =
+		list_difference_ptr(list_union_ptr(conditions->filter_clauses, conditions->local_clauses),
+							conditions->key_clauses);
+
+	if (partitions == 0)
+		partitions = planned->partitions * key_selectivity(root, rel, conditions, true);
+	per_partition = names > 0 ? Min(names, per_partition)
+							  : per_partition * key_selectivity(root, rel, conditions, false);
+
+	estimate->partitions = clamp_row_est(partitions);
+	estimate->rows_read = clamp_row_est(Min(partitions, planned->partitions) * per_partition);
+	estimate->rows =
+		clamp_row_est(estimate->rows_read *
+					  clauselist_selectivity(root, others, (int) rel->relid, JOIN_INNER, NULL));
+}
+
+ScanEstimate
+estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, ScanOrder order)
+{
+	const PlannedTable *planned = rel->fdw_private;
+	Cost seek = SEEK_OPERATIONS * cpu_operator_cost;
+	ScanEstimate estimate;
+	QualCost local;
+	double share;
+	double handed_up;
+
+	estimate_rows(root, rel, conditions, &estimate);
+	cost_qual_eval(&local, conditions->local_clauses, root);
+	share = estimate.rows_read / planned->rows;
+	handed_up = conditions->local_clauses != NIL ? estimate.rows_read : estimate.rows;
+
+	estimate.startup_cost = seek + local.startup + rel->reltarget->cost.startup;
+	estimate.total_cost = estimate.startup_cost + seq_page_cost * share * planned->bytes / BLCKSZ +
+						  seek * (estimate.partitions - 1) * Max(1 - share, 0.05) +
+						  cpu_operator_cost * estimate.rows_read +
+						  (cpu_tuple_cost / 2 + local.per_tuple) * handed_up +
+						  rel->reltarget->cost.per_tuple * estimate.rows;
+	if (order.interleaved)
+	{
+		estimate.startup_cost += seek * estimate.partitions;
+		estimate.total_cost += seek * estimate.partitions +
+							   cpu_operator_cost * handed_up * (2 + log2(estimate.partitions));
+	}
+	return estimate;
+}

@@ -1,0 +1,21 @@
+/*
+ * order.h
+ *	  From the sort orders that a query wants to the direction of a scan.
+ */
+#ifndef CLUSTORE_ORDER_H
+#define CLUSTORE_ORDER_H
+
+#include "fdw/conditions.h"
+
+/* The key attribute that a path key sorts by, if in the way that it is stored or the opposite. */
+extern const Attribute *pathkey_attribute(const RelOptInfo *rel, const Table *table,
+										  const PathKey *pathkey);
+
+/* Returns how many of the leading path keys a scan in *order satisfies. */
+extern int order_match(const RelOptInfo *rel, const Table *table, const Conditions *conditions,
+					   const List *pathkeys, ScanOrder *order);
+
+/* The key's order as path keys, as far as the query has a use for them. */
+extern List *order_of_key(PlannerInfo *root, RelOptInfo *rel, const Table *table, bool descending);
+
+#endif

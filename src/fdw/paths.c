@@ -1,0 +1,169 @@
+/*
+ * paths.c
+ *	  The ways to scan a table: in each useful order, and for each join that can seek.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "miscadmin.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+
+#include "compat.h"
+#include "fdw/callbacks.h"
+#include "fdw/estimate.h"
+#include "fdw/order.h"
+
+/* About what interleaving keeps for each partition. */
+#define STREAM_SIZE 512
+
+void
+clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
+{
+	Relation relation = table_open(relid, NoLock);
+	PlannedTable *planned = palloc0(sizeof(PlannedTable));
+
+	planned->table = table_get(relation);
+	table_close(relation, NoLock);
+	estimate_table(planned);
+	planned->conditions = conditions_analyze(root, rel, planned->table, rel->baserestrictinfo);
+
+	rel->fdw_private = planned;
+	rel->tuples = planned->rows;
+	rel->rows = estimate_scan(root, rel, &planned->conditions, (ScanOrder){0}).rows;
+}
+
+/* Does the scan lock what it reads?  It then takes one partition at a time. */
+static bool
+is_locking(PlannerInfo *root, const RelOptInfo *rel)
+{
+	return root->rowMarks != NIL || bms_is_member((int) rel->relid, root->all_result_relids);
+}
+
+/* Adds a path that gives as many of the wanted keys as it can; none if that is none of some. */
+static void
+add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer,
+			  List *wanted)
+{
+	const PlannedTable *planned = rel->fdw_private;
+	ScanSpec spec = EMPTY_SCAN_SPEC;
+	int matched = order_match(rel, planned->table, conditions, wanted, &spec.order);
+	ScanEstimate estimate;
+	ForeignPath *path;
+
+	if (wanted != NIL && matched == 0)
+		return;
+	estimate = estimate_scan(root, rel, conditions, spec.order);
+	if (spec.order.interleaved &&
+		(is_locking(root, rel) || estimate.partitions * STREAM_SIZE > work_mem * 1024.0))
+		return;
+
+	path = blank_scan_path(root, rel, outer);
+	path->path.rows = Min(estimate.rows, rel->rows);
+	path->path.startup_cost = estimate.startup_cost;
+	path->path.total_cost = estimate.total_cost;
+	path->path.pathkeys = list_truncate(list_copy(wanted), matched);
+	path->fdw_private = spec_to_list(&spec);
+	add_path(rel, &path->path);
+}
+
+static void
+add_scan_paths(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer)
+{
+	const PlannedTable *planned = rel->fdw_private;
+
+	add_scan_path(root, rel, conditions, outer, NIL);
+	if (root->query_pathkeys != NIL)
+		add_scan_path(root, rel, conditions, outer, root->query_pathkeys);
+	if (rel->joininfo != NIL || rel->has_eclass_joins)
+	{
+		add_scan_path(root, rel, conditions, outer, order_of_key(root, rel, planned->table, false));
+		add_scan_path(root, rel, conditions, outer, order_of_key(root, rel, planned->table, true));
+	}
+}
+
+static bool
+member_is_attribute(PlannerInfo *root, RelOptInfo *rel, EquivalenceClass *class,
+					EquivalenceMember *member, void *attribute)
+{
+	return expression_attribute(rel, ((PlannedTable *) rel->fdw_private)->table,
+								(Node *) member->em_expr) == attribute;
+}
+
+/* The join clauses that could narrow the keys, if their other relations were scanned first. */
+static List *
+seekable_join_clauses(PlannerInfo *root, RelOptInfo *rel)
+{
+	const Table *table = ((PlannedTable *) rel->fdw_private)->table;
+	List *candidates = list_copy(rel->joininfo);
+	List *clauses = NIL;
+	ListCell *cell;
+
+	for (int field = 0; rel->has_eclass_joins && field < table->schema.key_count; field++)
+		candidates =
+			list_concat(candidates, generate_implied_equalities_for_column(
+										root, rel, member_is_attribute,
+										(void *) table->by_field[field], rel->lateral_referencers));
+	foreach (cell, candidates)
+	{
+		RestrictInfo *clause = lfirst(cell);
+
+		if (join_clause_is_movable_to(clause, rel) &&
+			conditions_analyze(root, rel, table, list_make1(clause)).keys != NIL)
+			clauses = lappend(clauses, clause);
+	}
+	return clauses;
+}
+
+static List *
+add_distinct_set(List *sets, Relids set)
+{
+	ListCell *cell;
+
+	foreach (cell, sets)
+	{
+		if (bms_equal(lfirst(cell), set))
+			return sets;
+	}
+	return lappend(sets, set);
+}
+
+/* One set of outer relations for each such clause, and one for all of them. */
+static List *
+useful_outer_sets(PlannerInfo *root, RelOptInfo *rel)
+{
+	List *sets = NIL;
+	Relids all = NULL;
+	ListCell *cell;
+
+	foreach (cell, seekable_join_clauses(root, rel))
+	{
+		Relids outer = bms_del_member(
+			bms_union(lfirst_node(RestrictInfo, cell)->clause_relids, rel->lateral_relids),
+			(int) rel->relid);
+
+		if (bms_is_empty(outer))
+			continue;
+		sets = add_distinct_set(sets, outer);
+		all = bms_union(all, outer);
+	}
+	return all ? add_distinct_set(sets, all) : NIL;
+}
+
+void
+clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid)
+{
+	const PlannedTable *planned = rel->fdw_private;
+	ListCell *cell;
+
+	add_scan_paths(root, rel, &planned->conditions, rel->lateral_relids);
+	foreach (cell, useful_outer_sets(root, rel))
+	{
+		ParamPathInfo *parameters = get_baserel_parampathinfo(root, rel, lfirst(cell));
+		Conditions conditions =
+			conditions_analyze(root, rel, planned->table,
+							   list_concat_copy(rel->baserestrictinfo, parameters->ppi_clauses));
+
+		add_scan_path(root, rel, &conditions, lfirst(cell), NIL);
+	}
+}

@@ -1,0 +1,206 @@
+/*
+ * read.c
+ *	  Setting up the engine's reader for a scan, and driving it.
+ */
+#include "postgres.h"
+
+#include "executor/executor.h"
+#include "utils/memutils.h"
+
+#include "fdw/claim.h"
+#include "fdw/operands.h"
+#include "fdw/read.h"
+
+static void
+want_field(TableRead *read, int field)
+{
+	read->projection->wanted[field] = true;
+}
+
+TableRead *
+read_create(Relation relation, ScanSpec spec, List *expressions, PlanState *node)
+{
+	TableRead *read = palloc0(sizeof(TableRead));
+	Table *table = table_get(relation);
+	ReadCommand *command;
+	ListCell *cell;
+
+	read->table = table;
+	read->spec = spec;
+	read->snapshot = node->state->es_snapshot;
+	read->context = CurrentMemoryContext;
+	read->operands = ExecInitExprList(expressions, node);
+	read->econtext = node->ps_ExprContext;
+	read->start_context =
+		AllocSetContextCreate(read->context, "clustore scan keys", ALLOCSET_DEFAULT_SIZES);
+	read->projection = projection_create(table, spec.attributes);
+	read->predicates = palloc(sizeof(Predicate) * list_length(spec.filter));
+
+	command = &read->projection->command;
+	command->partitions_backward = spec.order.partitions_backward;
+	command->predicates = read->predicates;
+	command->predicate_count = list_length(spec.filter);
+	foreach (cell, spec.filter)
+		want_field(
+			read,
+			table_attribute(table, (AttrNumber) condition_test(lfirst(cell)).attribute)->field);
+	for (int field = table->schema.partition_key_count;
+		 spec.order.interleaved && field < table->schema.key_count; field++)
+		want_field(read, field);
+
+	if (spec.purpose != SCAN_TO_READ)
+		read->claim = claim_create(read);
+	return read;
+}
+
+static NullableDatum *
+evaluate_operands(const TableRead *read)
+{
+	NullableDatum *values = palloc(sizeof(NullableDatum) * list_length(read->operands));
+	ListCell *cell;
+
+	foreach (cell, read->operands)
+	{
+		NullableDatum *value = &values[foreach_current_index(cell)];
+
+		value->value = ExecEvalExpr(lfirst(cell), read->econtext, &value->isnull);
+	}
+	return values;
+}
+
+static int64
+count_operand(const NullableDatum *values, int operand, bool is_offset)
+{
+	int64 count;
+
+	if (operand == NO_OPERAND || values[operand].isnull)
+		return is_offset ? 0 : NO_LIMIT;
+	count = DatumGetInt64(values[operand].value);
+	if (count < 0)
+		ereport(ERROR,
+				errcode(is_offset ? ERRCODE_INVALID_ROW_COUNT_IN_RESULT_OFFSET_CLAUSE
+								  : ERRCODE_INVALID_ROW_COUNT_IN_LIMIT_CLAUSE),
+				errmsg("%s must not be negative", is_offset ? "OFFSET" : "LIMIT"));
+	return count;
+}
+
+void
+read_evaluate(TableRead *read)
+{
+	MemoryContext caller = MemoryContextSwitchTo(read->start_context);
+	NullableDatum *values;
+	ListCell *cell;
+
+	MemoryContextReset(read->start_context);
+	values = evaluate_operands(read);
+	read->keys = keys_of_conditions(read->table, read->spec.keys, values);
+	foreach (cell, read->spec.filter)
+	{
+		Predicate *predicate = &read->predicates[foreach_current_index(cell)];
+
+		/* The operand may lie in memory that lasts for just one row. */
+		*predicate = predicate_of_test(read->table, condition_test(lfirst(cell)), values);
+		if (predicate->operand.bytes)
+			predicate->operand =
+				value_of_bytes(bytes_copy(value_bytes(predicate->operand), current_arena()));
+		if (predicate->passes == 0)
+			read->keys = &keyset_empty;
+	}
+	read->limits.offset = count_operand(values, read->spec.offset, true);
+	read->limits.rows = count_operand(values, read->spec.limit, false);
+	read->limits.per_partition = count_operand(values, read->spec.per_partition, false);
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+start_reader(const TableRead *read, Reader *reader)
+{
+	reader_start(reader, read->keys, read->spec.order.interleaved ? NO_READ_LIMITS : read->limits);
+}
+
+void
+read_open(TableRead *read, OpenReader *open, Snapshot snapshot)
+{
+	MemoryContext caller = MemoryContextSwitchTo(read->context);
+
+	/* A scan of the whole table would only push the hot blocks out of the cache. */
+	int flags = (read->spec.order.reverse ? VIEW_REVERSE : 0) | (read->keys ? VIEW_CACHED : 0);
+
+	read_close(read, open);
+	open->view = view_open(read->table, snapshot, flags);
+	open->reader =
+		reader_create(open->view->merge, &read->projection->command, arena_of(open->view->context));
+	start_reader(read, open->reader);
+	MemoryContextSwitchTo(caller);
+}
+
+void
+read_close(TableRead *read, OpenReader *open)
+{
+	if (!open->view)
+		return;
+	merge_count_work(open->view->merge, &read->stats);
+	view_close(open->view);
+	open->view = NULL;
+}
+
+void
+read_start(TableRead *read)
+{
+	read_evaluate(read);
+	read->in_partition = false;
+	if (read->main.view)
+		start_reader(read, read->main.reader);
+	else
+		read_open(read, &read->main, read->snapshot);
+	if (read->claim)
+		claim_start(read->claim);
+}
+
+bool
+read_next_partition(TableRead *read, Bytes *partition)
+{
+	if (read->claim)
+		return claim_next_partition(read->claim, partition);
+	if (!reader_find_partition(read->main.reader, partition))
+		return false;
+	reader_enter(read->main.reader, *partition, NULL);
+	return true;
+}
+
+const Batch *
+read_next_in_partition(TableRead *read)
+{
+	return read->claim ? claim_next_batch(read->claim) : reader_next(read->main.reader);
+}
+
+const Batch *
+read_next(TableRead *read)
+{
+	const Batch *batch = read->in_partition ? read_next_in_partition(read) : NULL;
+	Bytes partition;
+
+	while (!batch && (read->in_partition = read_next_partition(read, &partition)))
+		batch = read_next_in_partition(read);
+	return batch;
+}
+
+void
+read_end(TableRead *read)
+{
+	if (read->claim)
+		read_close(read, &read->claim->fresh);
+	read_close(read, &read->main);
+}
+
+ReadStats
+read_stats(const TableRead *read)
+{
+	ReadStats stats = read->stats;
+
+	if (read->main.view)
+		merge_count_work(read->main.view->merge, &stats);
+	if (read->claim && read->claim->fresh.view)
+		merge_count_work(read->claim->fresh.view->merge, &stats);
+	return stats;
+}
