@@ -57,7 +57,7 @@ open_strings(ValueReader *reader, Parser *in, int count, int width, Arena *arena
 void
 values_open(ValueReader *reader, Parser *in, int count, ValueType type, Arena *arena)
 {
-	*reader = (ValueReader){0};
+	*reader = (ValueReader){.place = in->place};
 	if (type.kind == VALUE_BYTES)
 		open_strings(reader, in, count, type.width, arena);
 	else

@@ -14,6 +14,7 @@ typedef struct ValueReader
 	int string_count;  /* 0 unless the values are VALUE_BYTES */
 	int64_t *ends;     /* of each string within "strings" */
 	const uint8_t *strings;
+	const Place *place;
 } ValueReader;
 
 /* There is at least one value, here and in values_open(). */
@@ -27,7 +28,7 @@ values_string(const ValueReader *reader, int64_t code)
 	int64_t start;
 
 	if ((uint64_t) code >= (uint64_t) reader->string_count)
-		host_corrupt(reader->words->place, "dictionary code is out of range");
+		host_corrupt(reader->place, "dictionary code is out of range");
 	start = code == 0 ? 0 : reader->ends[code - 1];
 	return (Value){reader->ends[code] - start, reader->strings + start};
 }

@@ -17,7 +17,7 @@ row_passes(const Predicate *predicate, ValueKind kind, const Vector *vector, int
 
 	if (vector_is_null(vector, row))
 		return (predicate->passes & PASS_NULL) != 0;
-	if (kind == VALUE_BYTES)
+	if (vector->bytes)
 		return order_passes(predicate->passes,
 							bytes_compare(value_bytes(value), value_bytes(predicate->operand)));
 	return order_passes(predicate->passes, THREE_WAY(word_rank(kind, value.word),

@@ -266,11 +266,14 @@ settle(RunSource *source)
 	Source *base = &source->base;
 	const Marker *marker;
 
-	while (!(marker = markers_ahead(&source->markers, source->marker_gap, backward)) &&
-		   rows_ahead(source) <= 0 && segment_goes_on(source, backward))
-		continue_partition(source, backward);
+	for (;; continue_partition(source, backward))
+	{
+		base->open = markers_open_in_gap(&source->markers, source->marker_gap);
+		marker = markers_ahead(&source->markers, source->marker_gap, backward);
+		if (marker || rows_ahead(source) > 0 || !segment_goes_on(source, backward))
+			break;
+	}
 
-	base->open = markers_open_in_gap(&source->markers, source->marker_gap);
 	if (rows_ahead(source) > 0)
 	{
 		block_row_key(&source->block, current_row(source), &source->key);
