@@ -342,7 +342,9 @@ end_section(BlockWriter *writer)
 	size_t saving = GREATER(LEAST_SAVING, raw.size / LEAST_SAVING_SHARE);
 	Bytes stored = raw;
 
-	if (writer->schema->compression_level != 0 && raw.size > 2 * saving)
+	/* Merging can grow a collection past the size that a reader would inflate. */
+	if (writer->schema->compression_level != 0 && raw.size > 2 * saving &&
+		raw.size <= MAX_SECTION_SIZE)
 	{
 		uint8_t *frame = arena_alloc(writer->scratch, raw.size);
 		size_t size = ZSTD_compressCCtx(host_compressor(), frame, raw.size, raw.data, raw.size,
