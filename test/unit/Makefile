@@ -1,7 +1,7 @@
 # The engine's tests, under AddressSanitizer and UndefinedBehaviorSanitizer.  They need no server.
 #
 #   make check                        the quick form
-#   make long                         many more seeds; the model test does over a million operations
+#   make long                         many more seeds; the model test does a million operations
 #   make check TESTS=model SEED=17    the tests whose names begin so, with one seed
 #   make faults                       plants faults in a copy of the engine; each must be found
 
@@ -24,8 +24,8 @@ check: $(OUT)/unit
 long: $(OUT)/unit
 	@$< --long $(TESTS)
 
-faults: $(OUT)/unit
-	@./faults.sh $(OUT) $(FAULTS)
+faults:
+	@+./faults.sh $(OUT)/faults $(FAULTS)
 
 clean:
 	rm -rf $(OUT)
