@@ -33,6 +33,48 @@ CREATE FUNCTION clustore.compact(regclass) RETURNS void
 
 -- Monitoring
 
+CREATE TABLE clustore_data.history (
+    relid oid,
+    chore int4,
+    worked timestamptz NOT NULL,
+    error text,
+    PRIMARY KEY (relid, chore)
+) USING heap;
+
+CREATE FUNCTION clustore.table_size(regclass) RETURNS bigint
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'clustore_table_size';
+
+CREATE FUNCTION clustore.runs(regclass)
+    RETURNS TABLE (run bigint, created timestamptz, partitions bigint, rows bigint,
+                   tombstones bigint, blocks bigint, raw_bytes bigint, stored_bytes bigint)
+    LANGUAGE c STRICT ROWS 10 AS 'MODULE_PATHNAME', 'clustore_runs';
+
+-- Stable, so that a condition on the view's table_name is tested before this is called.
+CREATE FUNCTION clustore.table_status(regclass)
+    RETURNS TABLE (rows bigint, tombstones bigint, runs bigint, staged_rows bigint,
+                   raw_bytes bigint, stored_bytes bigint, last_compaction timestamptz,
+                   last_error text)
+    LANGUAGE c STRICT STABLE ROWS 1 COST 1000 AS 'MODULE_PATHNAME', 'clustore_table_status';
+
+CREATE VIEW clustore.tables AS
+    SELECT t.ftrelid::regclass AS table_name, status.*
+    FROM (SELECT ftrelid
+          FROM pg_foreign_table
+          JOIN pg_foreign_server s ON s.oid = ftserver
+          JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw
+          WHERE w.fdwname = 'clustore_fdw'
+          GROUP BY ftrelid) AS t, -- keeps other wrappers' tables from the function
+        clustore.table_status(t.ftrelid) AS status;
+
+CREATE FUNCTION clustore.running_compactions()
+    RETURNS TABLE (pid integer, table_name regclass, phase text, blocks_done bigint,
+                   blocks_total bigint)
+    LANGUAGE c ROWS 2 AS 'MODULE_PATHNAME', 'clustore_running_compactions';
+
+CREATE VIEW clustore.progress AS SELECT * FROM clustore.running_compactions();
+
+GRANT SELECT ON clustore.tables, clustore.progress TO PUBLIC;
+
 
 -- Inspecting, exporting and importing
 

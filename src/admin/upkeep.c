@@ -10,6 +10,7 @@
 
 #include "admin/access.h"
 #include "storage/compaction.h"
+#include "storage/history.h"
 #include "storage/locks.h"
 
 PG_FUNCTION_INFO_V1(clustore_flush);
@@ -27,6 +28,7 @@ run_upkeep(Oid relid, const char *name, void (*work)(Table *))
 	table = table_get(relation);
 	lock_upkeep(table, true);
 	work(table);
+	history_record_work(relid, CHORE_FLUSH);
 	table_close(relation, NoLock);
 }
 

@@ -15,6 +15,7 @@
 
 #include "compat.h"
 #include "storage/blocks.h"
+#include "storage/progress.h"
 
 typedef enum BlocksColumn
 {
@@ -46,6 +47,7 @@ typedef struct StoredCursor
 	ScanKeyData keys[2];
 	ByteBuf target;
 	Bytes separator; /* of the block found last */
+	int64 reached;   /* how many of the run's blocks lie at or before the furthest found */
 } StoredCursor;
 
 typedef struct StoredSink
@@ -107,6 +109,11 @@ fetch_block(StoredCursor *cursor, StoredBlock *block)
 		block->separator = bytes_from_varlena(part_column(part, BLOCKS_SEPARATOR, &cursor->place));
 		block->number = DatumGetInt32(part_column(part, BLOCKS_NUMBER, &cursor->place));
 		cursor->separator = block->separator;
+		if (block->number >= cursor->reached)
+		{
+			progress_advance((int64) block->number + 1 - cursor->reached);
+			cursor->reached = (int64) block->number + 1;
+		}
 	}
 	MemoryContextSwitchTo(caller);
 	return found;
@@ -144,6 +151,7 @@ blocks_open_cursor(Table *table, int64 run, Snapshot snapshot)
 	cursor->snapshot = snapshot;
 	cursor->context = CurrentMemoryContext;
 	cursor->scan = NULL;
+	cursor->reached = 0;
 	cursor->target = buf_make(current_arena());
 	return &cursor->base;
 }

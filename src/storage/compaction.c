@@ -13,6 +13,7 @@
 #include "storage/compaction.h"
 #include "storage/locks.h"
 #include "storage/pending.h"
+#include "storage/progress.h"
 #include "storage/staging.h"
 #include "storage/view.h"
 
@@ -62,6 +63,7 @@ begin_job(Table *table, bool may_purge)
 static void
 end_job(Job *job)
 {
+	progress_end();
 	PopActiveSnapshot();
 	CommandCounterIncrement();
 	MemoryContextSwitchTo(job->caller);
@@ -90,13 +92,26 @@ select_runs(const Job *job, bool chosen)
 	return selected;
 }
 
+static int64
+count_blocks(RunList runs)
+{
+	int64 blocks = 0;
+
+	for (int i = 0; i < runs.count; i++)
+		blocks += runs.items[i]->blocks;
+	return blocks;
+}
+
 static void
 delete_chosen(const Job *job)
 {
-	for (int i = 0; i < job->runs.count; i++)
+	RunList runs = select_runs(job, true);
+
+	progress_begin(job->table->relid, PHASE_DELETING, count_blocks(runs));
+	for (int i = 0; i < runs.count; i++)
 	{
-		if (job->chosen[i])
-			runs_delete(job->table, job->runs.items[i], job->snapshot, job->command);
+		runs_delete(job->table, runs.items[i], job->snapshot, job->command);
+		progress_advance(runs.items[i]->blocks);
 	}
 }
 
@@ -105,8 +120,12 @@ merge_chosen(const Job *job, bool with_staging)
 {
 	RunList others = select_runs(job, false);
 	Purge purge = {job->rule, others.items, others.count};
-	View *view = view_open_parts(job->table, job->snapshot, select_runs(job, true), with_staging);
+	RunList sources = select_runs(job, true);
+	View *view;
 
+	progress_begin(job->table->relid, sources.count > 0 ? PHASE_MERGING : PHASE_FLUSHING,
+				   count_blocks(sources));
+	view = view_open_parts(job->table, job->snapshot, sources, with_staging);
 	runs_write(job->table, view->merge, &purge, job->command);
 	view_close(view);
 	delete_chosen(job);
