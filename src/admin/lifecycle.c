@@ -15,6 +15,7 @@
 #include "utils/lsyscache.h"
 
 #include "admin/lifecycle.h"
+#include "storage/history.h"
 #include "storage/store.h"
 
 typedef struct PartDefinition
@@ -72,6 +73,7 @@ drop_private_tables(Oid relid)
 {
 	Oid schema = get_namespace_oid(PRIVATE_SCHEMA, true);
 
+	history_forget(relid);
 	for (size_t i = 0; i < lengthof(parts); i++)
 	{
 		const char *name = store_part_name(parts[i].kind, relid);
