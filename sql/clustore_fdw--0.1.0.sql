@@ -81,13 +81,45 @@ GRANT SELECT ON clustore.tables, clustore.progress TO PUBLIC;
 
 -- Following DDL
 
+-- The definition that each table's stored data conforms to.  A restore builds it anew.
+CREATE TABLE clustore_data.layouts (rel oid PRIMARY KEY, layout bytea NOT NULL) USING heap;
+
+CREATE FUNCTION clustore_data.guard() RETURNS trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_guard';
+
+CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON clustore_data.layouts
+    EXECUTE FUNCTION clustore_data.guard();
+ALTER TABLE clustore_data.layouts ENABLE ALWAYS TRIGGER guard;
+
+-- Takes back what ALTER DEFAULT PRIVILEGES gave.
+DO $$
+DECLARE
+    grantee text;
+BEGIN
+    FOR grantee IN
+        SELECT DISTINCT CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END
+        FROM pg_default_acl d, aclexplode(d.defaclacl) a
+        WHERE a.grantee <> d.defaclrole AND pg_get_userbyid(d.defaclrole) = current_user
+    LOOP
+        EXECUTE format('REVOKE CREATE ON SCHEMA clustore, clustore_data FROM %1$s;'
+            'REVOKE ALL ON clustore_data.layouts, clustore_data.clock_lease FROM %1$s', grantee);
+    END LOOP;
+END
+$$;
+
+-- They keep the user's search_path, for the defaults and constraints that they evaluate as that user.
+CREATE FUNCTION clustore.before_ddl() RETURNS event_trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_before_ddl';
+
 CREATE FUNCTION clustore.after_ddl() RETURNS event_trigger
-    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'clustore_after_ddl';
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_after_ddl';
 
 CREATE FUNCTION clustore.after_drop() RETURNS event_trigger
-    LANGUAGE c SET search_path = pg_catalog, pg_temp AS 'MODULE_PATHNAME', 'clustore_after_drop';
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_after_drop';
 
+CREATE EVENT TRIGGER clustore_before_ddl ON ddl_command_start EXECUTE FUNCTION clustore.before_ddl();
 CREATE EVENT TRIGGER clustore_after_ddl ON ddl_command_end EXECUTE FUNCTION clustore.after_ddl();
 CREATE EVENT TRIGGER clustore_after_drop ON sql_drop EXECUTE FUNCTION clustore.after_drop();
+ALTER EVENT TRIGGER clustore_before_ddl ENABLE ALWAYS;
 ALTER EVENT TRIGGER clustore_after_ddl ENABLE ALWAYS;
 ALTER EVENT TRIGGER clustore_after_drop ENABLE ALWAYS;

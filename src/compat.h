@@ -25,11 +25,14 @@
 #define pathkey_for_expression(root, expression, operator, relids)                                 \
 	build_expression_pathkey(root, expression, operator, relids, false)
 #define user_owns_relation(relid, user) object_ownercheck(RelationRelationId, relid, user)
+#define subcommand_adds_column(command) ((command)->subtype == AT_AddColumn)
 #else
 #define allocate_guc_extra(size) malloc(size)
 #define pathkey_for_expression(root, expression, operator, relids)                                 \
 	build_expression_pathkey(root, expression, NULL, operator, relids, false)
 #define user_owns_relation(relid, user) pg_class_ownercheck(relid, user)
+#define subcommand_adds_column(command)                                                            \
+	((command)->subtype == AT_AddColumn || (command)->subtype == AT_AddColumnRecurse)
 #endif
 
 #if PG_VERSION_NUM >= 170000

@@ -10,13 +10,25 @@
 
 #include "access/htup_details.h"
 #include "catalog/namespace.h"
-#include "executor/spi.h"
-#include "utils/guc.h"
+#include "commands/trigger.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
+#include "admin/internal_ddl.h"
 #include "admin/lifecycle.h"
 #include "storage/history.h"
+#include "storage/layout.h"
 #include "storage/store.h"
+
+/* Flushes and compactions leave dead tuples, which slow every read until a vacuum. */
+#define EAGER_AUTOVACUUM                                                                           \
+	"autovacuum_vacuum_scale_factor = 0.02, autovacuum_vacuum_threshold = 50, "                    \
+	"toast.autovacuum_vacuum_scale_factor = 0.02, toast.autovacuum_vacuum_threshold = 50"
+
+PG_FUNCTION_INFO_V1(clustore_guard);
 
 typedef struct PartDefinition
 {
@@ -36,52 +48,91 @@ static const PartDefinition parts[] = {
 	 "data"},
 };
 
-/* Runs statements of our own making, with our rights and none of the user's settings. */
-static void
-execute_as_owner(const char *statements)
+static Oid
+find_part(const PartDefinition *part, Oid relid)
 {
-	SavedUser saved = become_extension_owner();
-	int level = NewGUCNestLevel();
+	return get_relname_relid(store_part_name(part->kind, relid),
+							 get_namespace_oid(PRIVATE_SCHEMA, false));
+}
 
-	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
-					  GUC_ACTION_SAVE, true, 0, false);
-	SPI_connect();
-	SPI_execute(statements, false, 0);
-	SPI_finish();
-	AtEOXact_GUC(true, level);
-	restore_user(saved);
+static char *
+qualified_name(const PartDefinition *part, Oid relid)
+{
+	return quote_qualified_identifier(PRIVATE_SCHEMA, store_part_name(part->kind, relid));
+}
+
+/* Takes back what ALTER DEFAULT PRIVILEGES gave. */
+static void
+revoke_defaults(Oid part, const char *name)
+{
+	HeapTuple tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(part));
+	bool null;
+	Datum acl = SysCacheGetAttr(RELOID, tuple, Anum_pg_class_relacl, &null);
+	StringInfoData revoke;
+	Oid *roles;
+	int count;
+
+	if (null)
+		return;
+	initStringInfo(&revoke);
+	appendStringInfo(&revoke, "REVOKE ALL ON %s FROM PUBLIC", name);
+	count = aclmembers(DatumGetAclP(acl), &roles);
+	for (int i = 0; i < count; i++)
+	{
+		if (roles[i] != ((Form_pg_class) GETSTRUCT(tuple))->relowner)
+			appendStringInfo(&revoke, ", %s", quote_identifier(GetUserNameFromId(roles[i], false)));
+	}
+	execute_internal_ddl(revoke.data);
 }
 
 void
 create_private_tables(Oid relid)
 {
-	for (size_t i = 0; i < lengthof(parts); i++)
+	for (const PartDefinition *part = parts; part < parts + lengthof(parts); part++)
 	{
-		const char *name = psprintf(PRIVATE_SCHEMA ".%s", store_part_name(parts[i].kind, relid));
+		const char *name = qualified_name(part, relid);
 
-		execute_as_owner(
-			psprintf("CREATE TABLE %s (%s) USING heap WITH (toast_tuple_target = %d,"
-					 " autovacuum_vacuum_scale_factor = 0.02, autovacuum_vacuum_threshold = 50);"
-					 "ALTER TABLE %s ALTER %s SET STORAGE EXTERNAL;"
-					 "ALTER EXTENSION " EXTENSION_NAME " ADD TABLE %s",
-					 name, parts[i].columns, (int) MaxHeapTupleSize, name, parts[i].payload, name));
+		execute_internal_ddl(psprintf(
+			"CREATE TABLE %s (%s) USING heap WITH (toast_tuple_target = %d, " EAGER_AUTOVACUUM ");"
+			"CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON %s"
+			" EXECUTE FUNCTION " PRIVATE_SCHEMA ".guard();"
+			"ALTER TABLE %s ALTER %s SET STORAGE EXTERNAL, ENABLE ALWAYS TRIGGER guard",
+			name, part->columns, (int) MaxHeapTupleSize, name, name, part->payload));
+		revoke_defaults(find_part(part, relid), name);
 	}
 }
 
 void
 drop_private_tables(Oid relid)
 {
-	Oid schema = get_namespace_oid(PRIVATE_SCHEMA, true);
+	bool found = false;
 
-	history_forget(relid);
-	for (size_t i = 0; i < lengthof(parts); i++)
+	for (const PartDefinition *part = parts; part < parts + lengthof(parts); part++)
 	{
-		const char *name = store_part_name(parts[i].kind, relid);
-
-		if (OidIsValid(get_relname_relid(name, schema)))
-			execute_as_owner(psprintf("ALTER EXTENSION " EXTENSION_NAME
-									  " DROP TABLE " PRIVATE_SCHEMA ".%s;"
-									  "DROP TABLE " PRIVATE_SCHEMA ".%s",
-									  name, name));
+		if (!OidIsValid(find_part(part, relid)))
+			continue;
+		execute_internal_ddl(psprintf("DROP TABLE %s", qualified_name(part, relid)));
+		found = true;
 	}
+	if (!found)
+		return;
+	layout_forget(relid);
+	history_forget(relid);
+}
+
+/*
+ * Stored bytes become Datums unchecked, and pg_write_all_data needs no grant.
+ * Our own writes go through the access methods, which fire no triggers.
+ */
+Datum
+clustore_guard(PG_FUNCTION_ARGS)
+{
+	if (!CALLED_AS_TRIGGER(fcinfo))
+		ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+				errmsg("function was not called by a trigger"));
+	if (!superuser())
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("permission denied to change the storage of clustore tables"),
+				errhint("Write to the foreign table instead."));
+	return PointerGetDatum(NULL);
 }

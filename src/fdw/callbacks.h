@@ -52,4 +52,8 @@ extern void clustoreBeginDirectModify(ForeignScanState *node, int eflags);
 extern TupleTableSlot *clustoreIterateDirectModify(ForeignScanState *node);
 extern void clustoreEndDirectModify(ForeignScanState *node);
 
+/* truncate.c */
+extern void clustoreExecForeignTruncate(List *relations, DropBehavior behavior,
+										bool restart_sequences);
+
 #endif

@@ -32,6 +32,7 @@ clustore_fdw_handler(PG_FUNCTION_ARGS)
 	routine->ExecForeignDelete = clustoreExecForeignDelete;
 	routine->EndForeignModify = clustoreEndForeignModify;
 	routine->EndForeignInsert = clustoreEndForeignModify;
+	routine->ExecForeignTruncate = clustoreExecForeignTruncate;
 
 	routine->PlanDirectModify = clustorePlanDirectModify;
 	routine->BeginDirectModify = clustoreBeginDirectModify;

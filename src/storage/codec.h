@@ -8,6 +8,7 @@
 #include "engine/schema.h"
 #include "storage/host.h"
 
+/* Stored in layouts: the order is frozen. */
 typedef enum CodecForm
 {
 	FORM_WORD,    /* passed by value */

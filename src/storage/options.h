@@ -24,6 +24,7 @@ typedef struct TableOptions
 	bool auto_compact;
 } TableOptions;
 
+/* Stored in layouts: the order is frozen. */
 typedef enum CollectionKind
 {
 	COLLECTION_NONE,

@@ -5,19 +5,16 @@
 #include "postgres.h"
 
 #include "access/sysattr.h"
+#include "access/table.h"
+#include "catalog/partition.h"
 #include "catalog/pg_type.h"
 #include "foreign/foreign.h"
-#include "optimizer/optimizer.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/partcache.h"
 #include "utils/typcache.h"
 
 #include "compat.h"
 #include "storage/table.h"
-
-/* No attribute has this number. */
-#define SPELLING_ID 0
 
 /* The description, and the arrays that its schema will treat as constant. */
 typedef struct Draft
@@ -203,20 +200,53 @@ link_computed(const Draft *draft, Attribute *attribute)
 	attribute->field = target->field;
 }
 
+static Bitmapset *
+add_bounded_by(Bitmapset *bounded, Relation relation, Relation parent)
+{
+	for (int i = 0; i < RelationGetDescr(parent)->natts; i++)
+	{
+		Form_pg_attribute form = TupleDescAttr(RelationGetDescr(parent), i);
+
+		if (has_partition_attrs(
+				parent, bms_make_singleton(form->attnum - FirstLowInvalidHeapAttributeNumber),
+				NULL))
+			bounded = bms_add_member(
+				bounded, get_attnum(RelationGetRelid(relation), NameStr(form->attname)));
+	}
+	return bounded;
+}
+
+/* A default partition's own bounds would not do: they change as its siblings come and go. */
+Bitmapset *
+bounded_attributes(Relation relation)
+{
+	Bitmapset *bounded = NULL;
+	ListCell *cell;
+
+	if (!relation->rd_rel->relispartition)
+		return NULL;
+	foreach (cell, get_partition_ancestors(RelationGetRelid(relation)))
+	{
+		Relation parent = table_open(lfirst_oid(cell), AccessShareLock);
+
+		bounded = add_bounded_by(bounded, relation, parent);
+		table_close(parent, NoLock);
+	}
+	return bounded;
+}
+
 /* The planner trusts NOT NULL and a partition's bounds, which a NULL clustering key could break. */
 static bool
 allows_null_clustering(const Table *table, Relation relation)
 {
-	Bitmapset *bounded = NULL;
+	Bitmapset *bounded = bounded_attributes(relation);
 
-	if (relation->rd_rel->relispartition)
-		pull_varattnos((Node *) RelationGetPartitionQual(relation), 1, &bounded);
 	for (int field = table->schema.partition_key_count; field < table->schema.key_count; field++)
 	{
 		AttrNumber number = table->by_field[field]->number;
 
 		if (TupleDescAttr(RelationGetDescr(relation), number - 1)->attnotnull ||
-			bms_is_member(number - FirstLowInvalidHeapAttributeNumber, bounded))
+			bms_is_member(number, bounded))
 			return false;
 	}
 	return true;
@@ -271,9 +301,7 @@ table_describe(Relation relation)
 	add_key_columns(&draft, table->options.clustering_key, "clustering_key");
 
 	if (draft.spellings > 0)
-		table->spelling_field = add_column(
-			&draft, (Column){.id = SPELLING_ID, .type = {VALUE_BYTES, 0}, .role = COLUMN_SPELLING},
-			NULL);
+		table->spelling_field = add_column(&draft, SPELLING_COLUMN, NULL);
 	for (int i = 0; i < table->attribute_count; i++)
 	{
 		if (table->attributes[i].kind == ATTRIBUTE_CELL)
@@ -284,7 +312,8 @@ table_describe(Relation relation)
 		if (table->attributes[i].kind >= ATTRIBUTE_WRITETIME)
 			link_computed(&draft, &table->attributes[i]);
 	}
-	table->shows_bare_statics = table->has_statics && allows_null_clustering(table, relation);
+	table->allows_null_clustering = allows_null_clustering(table, relation);
+	table->shows_bare_statics = table->has_statics && table->allows_null_clustering;
 	return table;
 }
 

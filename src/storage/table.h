@@ -12,6 +12,10 @@
 
 #define NO_FIELD (-1)
 
+/* No attribute has its id. */
+#define SPELLING_COLUMN ((Column){.id = 0, .type = {VALUE_BYTES, 0}, .role = COLUMN_SPELLING})
+
+/* Stored in layouts: the order is frozen. */
 typedef enum AttributeKind
 {
 	ATTRIBUTE_DROPPED,
@@ -58,6 +62,7 @@ typedef struct Table
 	const Attribute **by_field; /* NULL for the spelling */
 	int spelling_field;         /* or NO_FIELD */
 	bool has_statics;
+	bool allows_null_clustering;
 	bool shows_bare_statics; /* a row of statics alone would break no constraint */
 
 	/* What other modules remember about the table. */
@@ -74,7 +79,12 @@ extern Table *table_get(Relation relation);
 /* Builds a description in the current context, or says what is wrong with the definition. */
 extern Table *table_describe(Relation relation);
 
+/* The numbers of the attributes that the relation's parents are partitioned by, at any level. */
+extern Bitmapset *bounded_attributes(Relation relation);
+
+/* These two need no lock, but without one the answer may not last. */
 extern bool relation_is_clustore(Oid relid);
+extern void require_clustore_table(Oid relid);
 
 /* Opens a relation that a user named, and makes sure that it is one of ours. */
 extern Relation open_clustore_table(Oid relid, LOCKMODE lock);

@@ -6,15 +6,20 @@
 
 #include "access/table.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_proc.h"
+#include "foreign/fdwapi.h"
 #include "foreign/foreign.h"
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
 #include "utils/hsearch.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/syscache.h"
 
-#include "storage/table.h"
+#include "storage/layout.h"
 
-#define WRAPPER_NAME "clustore_fdw"
+#define HANDLER_SYMBOL "clustore_fdw_handler"
 
 typedef struct CachedTable
 {
@@ -81,6 +86,7 @@ table_get(Relation relation)
 	MemoryContext context;
 	MemoryContext caller;
 	CachedTable *entry;
+	Table *table;
 	bool found;
 
 	if (any_invalid)
@@ -92,10 +98,27 @@ table_get(Relation relation)
 
 	context = AllocSetContextCreate(CurrentMemoryContext, "clustore table", ALLOCSET_SMALL_SIZES);
 	caller = MemoryContextSwitchTo(context);
-	entry->table = table_describe(relation);
+	table = table_describe(relation);
 	MemoryContextSwitchTo(caller);
+	layout_require_match(relation, table);
 	MemoryContextSetParent(context, CacheMemoryContext);
-	return entry->table;
+	return entry->table = table;
+}
+
+/* Goes by the symbol, since the wrapper and its handler can be renamed. */
+static bool
+is_our_handler(Oid function)
+{
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	bool null;
+	bool ours;
+
+	if (!HeapTupleIsValid(tuple))
+		return false;
+	ours = strcmp(TextDatumGetCString(SysCacheGetAttr(PROCOID, tuple, Anum_pg_proc_prosrc, &null)),
+				  HANDLER_SYMBOL) == 0;
+	ReleaseSysCache(tuple);
+	return ours;
 }
 
 bool
@@ -105,20 +128,30 @@ relation_is_clustore(Oid relid)
 
 	if (get_rel_relkind(relid) != RELKIND_FOREIGN_TABLE)
 		return false;
-	wrapper = GetForeignServer(GetForeignTable(relid)->serverid)->fdwid;
-	return wrapper == get_foreign_data_wrapper_oid(WRAPPER_NAME, true);
+	wrapper = GetForeignServer(GetForeignServerIdByRelId(relid))->fdwid;
+	return is_our_handler(GetForeignDataWrapper(wrapper)->fdwhandler);
+}
+
+void
+require_clustore_table(Oid relid)
+{
+	const char *name;
+
+	if (relation_is_clustore(relid))
+		return;
+	name = get_rel_name(relid);
+	if (!name)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+				errmsg("relation with OID %u does not exist", relid));
+	ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+			errmsg("\"%s\" is not a clustore table", name));
 }
 
 Relation
 open_clustore_table(Oid relid, LOCKMODE lock)
 {
-	Relation relation = try_table_open(relid, lock);
-
-	if (!relation)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-				errmsg("relation with OID %u does not exist", relid));
-	if (!relation_is_clustore(relid))
-		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-				errmsg("\"%s\" is not a clustore table", RelationGetRelationName(relation)));
-	return relation;
+	if (lock != NoLock)
+		LockRelationOid(relid, lock);
+	require_clustore_table(relid);
+	return table_open(relid, NoLock);
 }
