@@ -78,6 +78,15 @@ GRANT SELECT ON clustore.tables, clustore.progress TO PUBLIC;
 
 -- Inspecting, exporting and importing
 
+CREATE FUNCTION clustore.verify(regclass)
+    RETURNS TABLE (table_name regclass, run bigint, block integer, fault text)
+    LANGUAGE c STRICT ROWS 1 AS 'MODULE_PATHNAME', 'clustore_verify';
+
+CREATE FUNCTION clustore.fragments(regclass, partition_key text[],
+                                   direction text DEFAULT 'forward', slices text DEFAULT NULL)
+    RETURNS TABLE (fragment text, detail jsonb)
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_fragments';
+
 
 -- Following DDL
 

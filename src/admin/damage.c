@@ -1,0 +1,49 @@
+/*
+ * damage.c
+ *	  Catching the errors that damage causes, ours and the heap's.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "utils/resowner.h"
+
+#include "admin/damage.h"
+
+char *
+damage_phrase(const ErrorData *error)
+{
+	const char *colon = strrchr(error->message, ':');
+	bool is_ours = error->funcname && strcmp(error->funcname, "host_corrupt") == 0;
+
+	return pstrdup(is_ours && colon ? colon + 2 : error->message);
+}
+
+char *
+find_damage(void (*action)(void *argument), void *argument)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ResourceOwner owner = CurrentResourceOwner;
+	ErrorData *volatile error = NULL;
+
+	BeginInternalSubTransaction(NULL);
+	MemoryContextSwitchTo(context);
+	PG_TRY();
+	{
+		action(argument);
+		ReleaseCurrentSubTransaction();
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(context);
+		error = CopyErrorData();
+		FlushErrorState();
+		RollbackAndReleaseCurrentSubTransaction();
+	}
+	PG_END_TRY();
+	MemoryContextSwitchTo(context);
+	CurrentResourceOwner = owner;
+
+	if (error && ERRCODE_TO_CATEGORY(error->sqlerrcode) != ERRCODE_INTERNAL_ERROR)
+		ReThrowError(error);
+	return error ? damage_phrase(error) : NULL;
+}
