@@ -38,9 +38,10 @@ struct WriteBuffer
 	SubTransactionId owner;
 	int users;
 	BufferState state;
-	MemoryContext context; /* these two are NULL while the buffer is empty */
+	MemoryContext context; /* these two are NULL until there is an entry */
 	Memtable *memtable;
 	size_t size;
+	bool recycled; /* it holds more memory than its size, and perhaps no entry */
 	int64 oldest;
 	int64 first_tick; /* no run that the buffer made has a lower id */
 	int64 runs;
@@ -60,6 +61,19 @@ empty_buffer(WriteBuffer *buffer)
 	buffer->memtable = NULL;
 	buffer->size = 0;
 	buffer->state = BUFFER_FILLING;
+	buffer->recycled = false;
+}
+
+/* Only a lone buffer may keep its memory, which is then the whole budget. */
+static void
+recycle_buffer(WriteBuffer *buffer)
+{
+	memtable_reset(buffer->memtable);
+	total_size -= buffer->size;
+	buffer->size = 0;
+	buffer->state = BUFFER_FILLING;
+	buffer->oldest = PENDING_TIME;
+	buffer->recycled = true;
 }
 
 static void
@@ -105,24 +119,33 @@ write_run(WriteBuffer *buffer, EntryCursor *entries)
 static void
 send_buffer(WriteBuffer *buffer, bool more_follows)
 {
+	MemoryContext context;
 	MemoryContext caller;
 	EntryCursor *entries;
 	bool to_run;
 
-	if (!buffer->memtable)
+	if (buffer->size == 0)
+	{
+		empty_buffer(buffer);
 		return;
+	}
 	seal(buffer);
 	to_run = memtable_count(buffer->memtable) >= RUN_ENTRIES || buffer->size >= RUN_BYTES ||
 			 (more_follows && buffer->size >= (size_t) setting_write_buffer_kb * 1024 / 2);
 
-	caller = MemoryContextSwitchTo(buffer->context);
+	context = AllocSetContextCreate(buffer->context, "clustore sending", ALLOCSET_DEFAULT_SIZES);
+	caller = MemoryContextSwitchTo(context);
 	entries = memtable_cursor(buffer->memtable, current_arena());
 	if (to_run)
 		write_run(buffer, entries);
 	else
 		staging_insert(buffer->table, entries, buffer->command);
 	MemoryContextSwitchTo(caller);
-	empty_buffer(buffer);
+	MemoryContextDelete(context);
+	if (more_follows && dlist_head_node(&buffers) == dlist_tail_node(&buffers))
+		recycle_buffer(buffer);
+	else
+		empty_buffer(buffer);
 
 	if (to_run && ++buffer->runs % RUNS_BETWEEN_MERGES == 0)
 		compact_own_runs(buffer->table, buffer->first_tick);
@@ -134,7 +157,7 @@ settle(WriteBuffer *buffer)
 {
 	if (buffer->owner == GetCurrentSubTransactionId())
 		send_buffer(buffer, false);
-	else if (buffer->memtable)
+	else if (buffer->size > 0)
 		seal(buffer);
 }
 
@@ -169,9 +192,10 @@ buffer_open(Table *table, CommandId command)
 	dlist_foreach (iter, &buffers)
 	{
 		buffer = dlist_container(WriteBuffer, link, iter.cur);
-		if (buffer->table->relid != table->relid)
+		if (buffer->table->relid != table->relid && !buffer->recycled)
 			continue;
-		if (buffer->command == command && buffer->owner == GetCurrentSubTransactionId())
+		if (buffer->table->relid == table->relid && buffer->command == command &&
+			buffer->owner == GetCurrentSubTransactionId())
 		{
 			buffer->users++;
 			return buffer;
@@ -273,7 +297,7 @@ pending_reveal(const Table *table, CommandId command)
 		settle(buffer);
 
 		/* A copy, since a cursor may stay open after the buffer is sent. */
-		if (buffer->memtable)
+		if (buffer->size > 0)
 			cursors = lappend(
 				cursors,
 				memtable_cursor(memtable_copy(buffer->memtable, &table->schema, current_arena()),
@@ -291,7 +315,7 @@ pending_exists(const Table *table)
 	{
 		WriteBuffer *buffer = dlist_container(WriteBuffer, link, iter.cur);
 
-		if (buffer->table->relid == table->relid && buffer->memtable)
+		if (buffer->table->relid == table->relid && buffer->size > 0)
 			return true;
 	}
 	return false;

@@ -11,7 +11,7 @@ static const Record *
 random_record(int number, int shared, int varied, Arena *arena)
 {
 	int size = shared + random_between(1, varied);
-	Record *record = arena_zalloc(arena, sizeof(Record) + (size_t) size + sizeof(number));
+	Record *record = arena_zalloc(arena, sizeof(Record) + (size_t) size + SORT_PREFIX_SIZE);
 
 	*record = (Record){(uint32_t) size, sizeof(number)};
 	for (int i = shared; i < size; i++)
@@ -38,7 +38,7 @@ SEEDED_TEST(sort_is_stable, 300, 10000)
 
 	for (int i = 0; i < count; i++)
 		items[i] = sort_item(random_record(i, shared, varied, arena));
-	sort_items(items, count, arena);
+	sort_items(items, ARENA_ARRAY(arena, SortItem, count), count);
 	for (int i = 1; i < count; i++)
 	{
 		int order = bytes_compare(record_key(items[i - 1].record), record_key(items[i].record));
@@ -58,6 +58,21 @@ TEST(memtable_knows_its_size)
 	memtable_seal(series->buffer, 1);
 	CHECK_INT(arena_size(series->buffer_arena), <=, promised);
 	CHECK_INT(arena_size(series->buffer_arena), >, promised / 2);
+}
+
+TEST(memtable_fills_its_memory_again)
+{
+	Series *series = series_create(false, 100, arena);
+	size_t held;
+
+	series_put(series, (Steps){1, 1, 20000, .time = PENDING_TIME});
+	memtable_seal(series->buffer, 1);
+	held = arena_size(series->buffer_arena);
+	memtable_reset(series->buffer);
+	series_put(series, (Steps){1, 1, 15000, .time = PENDING_TIME});
+	memtable_seal(series->buffer, 2);
+	CHECK_INT(memtable_count(series->buffer), ==, 15000);
+	CHECK_INT(arena_size(series->buffer_arena), <, held + held / 100);
 }
 
 /* The second cell's stamp has to say that it returns to the clock's time. */

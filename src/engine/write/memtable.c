@@ -1,35 +1,34 @@
 /*
  * memtable.c
- *	  Entries packed into chunks, and an index over them that sealing builds.
+ *	  Entries packed into one region, and an index over them that sealing builds.
+ *
+ *	  record... | items | spare items for the sort
+ *
+ * Nothing points into the region until it is sealed, so it can move as it
+ * grows.  A long load fills the same pages again and again.
  */
 #include "engine/write/memtable.h"
 
 #include "engine/write/sort.h"
 
-#define FIRST_CHUNK_SIZE 256
-#define LAST_CHUNK_SIZE ((size_t) 256 << 10)
+/* The region grows by this share of its size, so that little of it is idle. */
+#define GROWTH_SHARE 8
+#define LEAST_GROWTH 256
 
-/* Chunks grow with the memtable, so that little of the last one is idle. */
-#define CHUNK_SHARE 8
-
-typedef struct Chunk
-{
-	struct Chunk *next;
-	size_t used;
-	size_t capacity;
-	uint8_t data[]; /* records */
-} Chunk;
+/* How many items ahead a cursor asks the processor to fetch. */
+#define PREFETCH_DISTANCE 16
 
 struct Memtable
 {
 	const Schema *schema;
 	Arena *arena;
-	Chunk *first;
-	Chunk *last;
-	size_t chunk_bytes;
+	uint8_t *region;
+	size_t used; /* by records */
+	size_t capacity;
 	int count;
 	ByteBuf scratch;
 	SortItem *items; /* NULL until sealed */
+	Arena *merged;   /* the records that sealing made of several; may be NULL */
 	int64_t tick;
 };
 
@@ -62,33 +61,35 @@ record_size(size_t key_size, size_t data_size)
 }
 
 static void
-add_chunk(Memtable *memtable, size_t least)
+reserve(Memtable *memtable, size_t size)
 {
-	size_t usual =
-		GREATER(FIRST_CHUNK_SIZE, LESSER(memtable->chunk_bytes / CHUNK_SHARE, LAST_CHUNK_SIZE));
-	size_t capacity = GREATER(usual, least);
-	Chunk *chunk = arena_alloc(memtable->arena, sizeof(Chunk) + capacity);
-
-	*chunk = (Chunk){.capacity = capacity};
-	*(memtable->last ? &memtable->last->next : &memtable->first) = chunk;
-	memtable->last = chunk;
-	memtable->chunk_bytes += sizeof(Chunk) + capacity;
+	if (size <= memtable->capacity)
+		return;
+	memtable->region = arena_resize(memtable->arena, memtable->region, size);
+	memtable->capacity = size;
 }
 
 static const Record *
-store(Memtable *memtable, Bytes key, Bytes data)
+write_record(void *place, Bytes key, Bytes data)
 {
-	size_t size = record_size(key.size, data.size);
-	Record *record;
+	Record *record = place;
 
-	if (!memtable->last || memtable->last->capacity - memtable->last->used < size)
-		add_chunk(memtable, size);
-	record = (Record *) (memtable->last->data + memtable->last->used);
-	memtable->last->used += size;
 	*record = (Record){(uint32_t) key.size, (uint32_t) data.size};
 	memcpy(record->bytes, key.data, key.size);
 	memcpy(record->bytes + key.size, data.data, data.size);
 	return record;
+}
+
+static void
+store(Memtable *memtable, Bytes key, Bytes data)
+{
+	size_t end = memtable->used + record_size(key.size, data.size);
+
+	if (end > memtable->capacity)
+		reserve(memtable, end + GREATER(memtable->used / GROWTH_SHARE, LEAST_GROWTH));
+	write_record(memtable->region + memtable->used, key, data);
+	memtable->used = end;
+	memtable->count++;
 }
 
 size_t
@@ -97,7 +98,6 @@ memtable_add_row(Memtable *memtable, Bytes key, const Row *row)
 	memtable->scratch.size = 0;
 	entry_write_row(&memtable->scratch, memtable->schema, row);
 	store(memtable, key, buf_bytes(&memtable->scratch));
-	memtable->count++;
 	return memtable->scratch.size;
 }
 
@@ -107,7 +107,6 @@ memtable_add_range(Memtable *memtable, Bytes partition, const RangeTombstone *ra
 	memtable->scratch.size = 0;
 	entry_write_range(&memtable->scratch, range);
 	store(memtable, partition, buf_bytes(&memtable->scratch));
-	memtable->count++;
 }
 
 int
@@ -119,25 +118,35 @@ memtable_count(const Memtable *memtable)
 size_t
 memtable_size(const Memtable *memtable)
 {
-	return memtable->chunk_bytes + memtable->scratch.capacity +
+	return memtable->used + memtable->used / GROWTH_SHARE + memtable->scratch.capacity +
 		   2 * sizeof(SortItem) * (size_t) memtable->count;
 }
 
 static void
 list_records(Memtable *memtable)
 {
-	SortItem *item = memtable->items = ARENA_ARRAY(memtable->arena, SortItem, memtable->count + 1);
+	size_t start = (memtable->used + sizeof(SortItem) - 1) / sizeof(SortItem) * sizeof(SortItem);
+	SortItem *item;
 
-	for (const Chunk *chunk = memtable->first; chunk; chunk = chunk->next)
+	reserve(memtable, start + 2 * sizeof(SortItem) * (size_t) memtable->count + SORT_PREFIX_SIZE);
+	item = memtable->items = (SortItem *) (memtable->region + start);
+	for (size_t offset = 0; offset < memtable->used;)
 	{
-		for (size_t offset = 0; offset < chunk->used;)
-		{
-			const Record *record = (const Record *) (chunk->data + offset);
+		const Record *record = (const Record *) (memtable->region + offset);
 
-			*item++ = sort_item(record);
-			offset += record_size(record->key_size, record->data_size);
-		}
+		*item++ = sort_item(record);
+		offset += record_size(record->key_size, record->data_size);
 	}
+}
+
+static SortItem
+merged_item(Memtable *memtable, Bytes key, Bytes data)
+{
+	size_t size = record_size(key.size, data.size) + SORT_PREFIX_SIZE;
+
+	if (!memtable->merged)
+		memtable->merged = arena_create(memtable->arena);
+	return sort_item(write_record(arena_alloc(memtable->merged, size), key, data));
 }
 
 /* Lets "later" win wherever both rows were written at the tick. */
@@ -187,7 +196,7 @@ collapse(Memtable *memtable, const SortItem *items, int count, SortItem *out)
 	{
 		memtable->scratch.size = 0;
 		entry_write_row(&memtable->scratch, schema, merged);
-		out[kept++] = sort_item(store(memtable, key, buf_bytes(&memtable->scratch)));
+		out[kept++] = merged_item(memtable, key, buf_bytes(&memtable->scratch));
 	}
 	arena_destroy(arena);
 	return kept;
@@ -203,7 +212,7 @@ memtable_seal(Memtable *memtable, int64_t tick)
 	memtable->tick = tick;
 	list_records(memtable);
 	items = memtable->items;
-	sort_items(items, memtable->count, memtable->arena);
+	sort_items(items, items + memtable->count, memtable->count);
 
 	for (int start = 0; start < memtable->count; start = end)
 	{
@@ -216,6 +225,16 @@ memtable_seal(Memtable *memtable, int64_t tick)
 			kept += collapse(memtable, items + start, end - start, items + kept);
 	}
 	memtable->count = kept;
+}
+
+void
+memtable_reset(Memtable *memtable)
+{
+	if (memtable->merged)
+		arena_reset(memtable->merged);
+	memtable->used = 0;
+	memtable->count = 0;
+	memtable->items = NULL;
 }
 
 static bool
@@ -272,8 +291,13 @@ cursor_next(EntryCursor *base, Entry *entry)
 	*entry = (Entry){record_key(record), record_data(record), memtable->tick};
 
 	/* Sorting has scattered the records. */
-	if (cursor->low + 8 < cursor->high)
-		__builtin_prefetch(memtable->items[cursor->low + 8].record);
+	if (cursor->low + PREFETCH_DISTANCE < cursor->high)
+	{
+		const Record *later = memtable->items[cursor->low + PREFETCH_DISTANCE].record;
+
+		__builtin_prefetch(later);
+		__builtin_prefetch(later->bytes + record->key_size + record->data_size);
+	}
 	return true;
 }
 
@@ -294,7 +318,6 @@ memtable_copy(const Memtable *memtable, const Schema *schema, Arena *arena)
 
 	for (int i = 0; i < memtable->count; i++)
 		store(copy, record_key(memtable->items[i].record), record_data(memtable->items[i].record));
-	copy->count = memtable->count;
 	copy->tick = memtable->tick;
 	list_records(copy);
 	return copy;

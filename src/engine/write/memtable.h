@@ -28,6 +28,9 @@ extern size_t memtable_size(const Memtable *memtable);
 /* Gives the pending cells their time.  Nothing may be added afterwards. */
 extern void memtable_seal(Memtable *memtable, int64_t tick);
 
+/* Empties the memtable, but keeps its memory for the next rows. */
+extern void memtable_reset(Memtable *memtable);
+
 /* A cursor over a sealed memtable. */
 extern EntryCursor *memtable_cursor(const Memtable *memtable, Arena *arena);
 

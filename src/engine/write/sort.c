@@ -80,8 +80,8 @@ digit(const SortItem *item, int index)
 	return (uint8_t) (item->prefix[index / 8] >> (56 - 8 * (index % 8)));
 }
 
-static void
-radix_sort(SortItem *items, SortItem *spare, int count)
+void
+sort_items(SortItem *items, SortItem *spare, int count)
 {
 	int ends[BUCKETS] = {0};
 	int index;
@@ -114,18 +114,6 @@ radix_sort(SortItem *items, SortItem *spare, int count)
 	for (int bucket = 0; bucket < BUCKETS; start = ends[bucket++])
 	{
 		if (ends[bucket] - start > 1)
-			radix_sort(items + start, spare, ends[bucket] - start);
+			sort_items(items + start, spare, ends[bucket] - start);
 	}
-}
-
-void
-sort_items(SortItem *items, int count, Arena *arena)
-{
-	SortItem *spare;
-
-	if (count < 2)
-		return;
-	spare = ARENA_ARRAY(arena, SortItem, count);
-	radix_sort(items, spare, count);
-	arena_free(arena, spare);
 }

@@ -35,13 +35,26 @@ record_data(const Record *record)
 	return (Bytes){record->bytes + record->key_size, record->data_size};
 }
 
+/* The first "size" of eight bytes, as a number that sorts like them. */
+static inline uint64_t
+leading_bytes(const uint8_t *bytes, int64_t size)
+{
+	uint64_t word;
+
+	memcpy(&word, bytes, sizeof(word));
+	if (size <= 0)
+		return 0;
+	return size >= 8 ? big_endian(word) : big_endian(word) & ~(UINT64_MAX >> (8 * size));
+}
+
+/* SORT_PREFIX_SIZE bytes must be readable, however short the key is. */
 static inline SortItem
 sort_item(const Record *record)
 {
-	uint64_t words[2] = {0};
+	int64_t size = record->key_size;
 
-	memcpy(words, record->bytes, LESSER(record->key_size, SORT_PREFIX_SIZE));
-	return (SortItem){{big_endian(words[0]), big_endian(words[1])}, record};
+	return (SortItem){
+		{leading_bytes(record->bytes, size), leading_bytes(record->bytes + 8, size - 8)}, record};
 }
 
 static inline int
@@ -54,7 +67,7 @@ sort_compare(const SortItem *a, const SortItem *b)
 	return bytes_compare(record_key(a->record), record_key(b->record));
 }
 
-/* Stable.  Borrows as much memory again from the arena. */
-extern void sort_items(SortItem *items, int count, Arena *arena);
+/* Stable.  "spare" has room for as many items again. */
+extern void sort_items(SortItem *items, SortItem *spare, int count);
 
 #endif
