@@ -93,29 +93,6 @@ CREATE FUNCTION clustore.fragments(regclass, partition_key text[],
 -- The definition that each table's stored data conforms to.  A restore builds it anew.
 CREATE TABLE clustore_data.layouts (rel oid PRIMARY KEY, layout bytea NOT NULL) USING heap;
 
-CREATE FUNCTION clustore_data.guard() RETURNS trigger
-    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_guard';
-
-CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON clustore_data.layouts
-    EXECUTE FUNCTION clustore_data.guard();
-ALTER TABLE clustore_data.layouts ENABLE ALWAYS TRIGGER guard;
-
--- Takes back what ALTER DEFAULT PRIVILEGES gave.
-DO $$
-DECLARE
-    grantee text;
-BEGIN
-    FOR grantee IN
-        SELECT DISTINCT CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END
-        FROM pg_default_acl d, aclexplode(d.defaclacl) a
-        WHERE a.grantee <> d.defaclrole AND pg_get_userbyid(d.defaclrole) = current_user
-    LOOP
-        EXECUTE format('REVOKE CREATE ON SCHEMA clustore, clustore_data FROM %1$s;'
-            'REVOKE ALL ON clustore_data.layouts, clustore_data.clock_lease FROM %1$s', grantee);
-    END LOOP;
-END
-$$;
-
 -- They keep the user's search_path, for the defaults and constraints that they evaluate as that user.
 CREATE FUNCTION clustore.before_ddl() RETURNS event_trigger
     LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_before_ddl';
@@ -132,3 +109,37 @@ CREATE EVENT TRIGGER clustore_after_drop ON sql_drop EXECUTE FUNCTION clustore.a
 ALTER EVENT TRIGGER clustore_before_ddl ENABLE ALWAYS;
 ALTER EVENT TRIGGER clustore_after_ddl ENABLE ALWAYS;
 ALTER EVENT TRIGGER clustore_after_drop ENABLE ALWAYS;
+
+
+-- Closing the private tables
+
+-- pg_read_all_data and pg_write_all_data need no grant.  Row security without a policy shows them
+-- neither rows nor statistics, and the trigger stops the writes of those who bypass it.
+CREATE FUNCTION clustore_data.guard() RETURNS trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_guard';
+
+DO $$
+DECLARE
+    private regclass;
+    grantee text;
+BEGIN
+    FOREACH private IN ARRAY '{clustore_data.history, clustore_data.layouts}'::regclass[] LOOP
+        EXECUTE format('CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON %1$s'
+            ' EXECUTE FUNCTION clustore_data.guard();'
+            'ALTER TABLE %1$s ENABLE ALWAYS TRIGGER guard, ENABLE ROW LEVEL SECURITY', private);
+    END LOOP;
+
+    -- Takes back what ALTER DEFAULT PRIVILEGES gave.
+    FOR grantee IN
+        SELECT DISTINCT CASE a.grantee WHEN 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END
+        FROM pg_default_acl d, aclexplode(d.defaclacl) a
+        WHERE a.grantee <> d.defaclrole AND pg_get_userbyid(d.defaclrole) = current_user
+    LOOP
+        EXECUTE format('REVOKE CREATE ON SCHEMA clustore FROM %1$s;'
+            'REVOKE TRIGGER, REFERENCES ON ALL TABLES IN SCHEMA clustore FROM %1$s;'
+            'REVOKE ALL ON SCHEMA clustore_data FROM %1$s;'
+            'REVOKE ALL ON ALL TABLES IN SCHEMA clustore_data FROM %1$s;'
+            'REVOKE ALL ON ALL SEQUENCES IN SCHEMA clustore_data FROM %1$s', grantee);
+    END LOOP;
+END
+$$;

@@ -141,11 +141,10 @@ ALTER DEFAULT PRIVILEGES GRANT ALL ON SEQUENCES TO regress_ddl_owner;
 ALTER DEFAULT PRIVILEGES GRANT ALL ON SCHEMAS TO regress_ddl_owner;
 CREATE EXTENSION clustore_fdw;
 CREATE FOREIGN TABLE t (p int) SERVER clustore OPTIONS (partition_key 'p');
-SELECT regexp_replace(relname, '_\d+$', '') AS relation,
-       has_table_privilege('regress_ddl_owner', oid, 'SELECT, INSERT, UPDATE, DELETE, TRUNCATE, TRIGGER') AS open
-FROM pg_class
-WHERE relnamespace = 'clustore_data'::regnamespace AND relname ~ '^(layouts|clock_lease|[a-z]+_\d+)$'
-ORDER BY 1;
+SELECT count(*) FILTER (WHERE has_table_privilege('regress_ddl_owner', oid, 'TRIGGER')) AS with_triggers,
+       count(*) FILTER (WHERE has_table_privilege('regress_ddl_owner', oid, 'SELECT, INSERT, UPDATE, DELETE, TRUNCATE')
+                          AND relnamespace = 'clustore_data'::regnamespace) AS open
+FROM pg_class WHERE relnamespace IN ('clustore'::regnamespace, 'clustore_data'::regnamespace);
 SELECT has_schema_privilege('regress_ddl_owner', 'clustore', 'CREATE') OR
        has_schema_privilege('regress_ddl_owner', 'clustore_data', 'CREATE') AS may_plant;
 

@@ -263,6 +263,17 @@ check_definition(Relation relation, const Table *table, List *checks)
 		check_one(relation, table, lfirst(cell));
 }
 
+/* That statement leaves the bounds behind as a CHECK, and cannot be undone once it has begun. */
+void
+check_concurrent_detach(Relation relation, const Table *table)
+{
+	if (may_show_bare_statics(relation, table) && !table->allows_null_clustering)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("cannot detach clustore table \"%s\" concurrently", table->name),
+				errdetail("Its bounds would fail for a partition with statics and no rows."),
+				errhint("Leave out CONCURRENTLY, or declare a clustering column NOT NULL."));
+}
+
 void
 advise_on_collations(const Table *table)
 {

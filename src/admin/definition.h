@@ -26,6 +26,9 @@ extern List *list_checks(Relation relation);
 /* Raises an error for what table_describe() accepts, but the table could not honour. */
 extern void check_definition(Relation relation, const Table *table, List *checks);
 
+/* Raises an error if the table could not honour what DETACH ... CONCURRENTLY adds to it. */
+extern void check_concurrent_detach(Relation relation, const Table *table);
+
 /* Tells of clustering columns whose order is not the stored one. */
 extern void advise_on_collations(const Table *table);
 

@@ -34,7 +34,7 @@ typedef struct PartDefinition
 {
 	const char *kind;
 	const char *columns;
-	const char *payload; /* compressed already, if that pays */
+	const char *payload; /* compressed already, if that pays, and of no use to ANALYZE */
 } PartDefinition;
 
 static const PartDefinition parts[] = {
@@ -85,6 +85,18 @@ revoke_defaults(Oid part, const char *name)
 	execute_internal_ddl(revoke.data);
 }
 
+/* See "Closing the private tables" in the extension's script. */
+static void
+close_to_users(Oid part, const char *name)
+{
+	execute_internal_ddl(
+		psprintf("CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON %s"
+				 " EXECUTE FUNCTION " PRIVATE_SCHEMA ".guard();"
+				 "ALTER TABLE %s ENABLE ALWAYS TRIGGER guard, ENABLE ROW LEVEL SECURITY",
+				 name, name));
+	revoke_defaults(part, name);
+}
+
 void
 create_private_tables(Oid relid)
 {
@@ -94,16 +106,14 @@ create_private_tables(Oid relid)
 
 		execute_internal_ddl(psprintf(
 			"CREATE TABLE %s (%s) USING heap WITH (toast_tuple_target = %d, " EAGER_AUTOVACUUM ");"
-			"CREATE TRIGGER guard BEFORE INSERT OR UPDATE OR DELETE ON %s"
-			" EXECUTE FUNCTION " PRIVATE_SCHEMA ".guard();"
-			"ALTER TABLE %s ALTER %s SET STORAGE EXTERNAL, ENABLE ALWAYS TRIGGER guard",
-			name, part->columns, (int) MaxHeapTupleSize, name, name, part->payload));
-		revoke_defaults(find_part(part, relid), name);
+			"ALTER TABLE %s ALTER %s SET STORAGE EXTERNAL, ALTER %s SET STATISTICS 0",
+			name, part->columns, (int) MaxHeapTupleSize, name, part->payload, part->payload));
+		close_to_users(find_part(part, relid), name);
 	}
 }
 
 void
-drop_private_tables(Oid relid)
+drop_private_tables(Oid relid, DropBehavior behavior)
 {
 	bool found = false;
 
@@ -111,7 +121,8 @@ drop_private_tables(Oid relid)
 	{
 		if (!OidIsValid(find_part(part, relid)))
 			continue;
-		execute_internal_ddl(psprintf("DROP TABLE %s", qualified_name(part, relid)));
+		execute_internal_ddl(psprintf("DROP TABLE %s %s", qualified_name(part, relid),
+									  behavior == DROP_CASCADE ? "CASCADE" : "RESTRICT"));
 		found = true;
 	}
 	if (!found)

@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/partition.h"
 #include "catalog/pg_namespace.h"
@@ -19,6 +20,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "admin/definition.h"
 #include "admin/lifecycle.h"
 #include "admin/reach.h"
 #include "admin/reconcile.h"
@@ -255,20 +257,51 @@ may_reach_tables(Node *statement)
 }
 
 /* The statement itself can run the user's code, which must not find the new row type in force. */
+static void
+precede_type_change(AlterTableStmt *statement)
+{
+	/* This checks ownership first, and takes the lock that the statement will. */
+	Oid relid = AlterTableLookupRelation(statement, AccessExclusiveLock);
+
+	if (OidIsValid(relid))
+		require_row_types_unused(relid);
+}
+
+static void
+precede_concurrent_detach(AlterTableStmt *statement, const PartitionCmd *command)
+{
+	Oid parent = AlterTableLookupRelation(statement, ShareUpdateExclusiveLock);
+	Oid partition = RangeVarGetRelid(command->name, NoLock, true);
+	ListCell *cell;
+
+	if (!get_rel_relispartition(partition) || get_partition_parent(partition, true) != parent)
+		return;
+	foreach (cell, relation_family(partition))
+	{
+		Relation relation;
+
+		if (!relation_is_clustore(lfirst_oid(cell)))
+			continue;
+		relation = open_clustore_table(lfirst_oid(cell), AccessShareLock);
+		check_concurrent_detach(relation, table_get(relation));
+		table_close(relation, NoLock);
+	}
+}
+
 Datum
 clustore_before_ddl(PG_FUNCTION_ARGS)
 {
 	Node *statement = firing_statement(fcinfo);
 	AlterTableStmt *alter = (AlterTableStmt *) statement;
-	Oid relid;
+	const AlterTableCmd *first;
 
-	if (!statement || !IsA(statement, AlterTableStmt) || !changes_column_type(alter->cmds))
+	if (!statement || !IsA(statement, AlterTableStmt))
 		PG_RETURN_VOID();
-
-	/* This checks ownership first, and takes the lock that the statement will. */
-	relid = AlterTableLookupRelation(alter, AccessExclusiveLock);
-	if (OidIsValid(relid))
-		require_row_types_unused(relid);
+	first = linitial(alter->cmds);
+	if (first->subtype == AT_DetachPartition && castNode(PartitionCmd, first->def)->concurrent)
+		precede_concurrent_detach(alter, castNode(PartitionCmd, first->def));
+	else if (changes_column_type(alter->cmds))
+		precede_type_change(alter);
 	PG_RETURN_VOID();
 }
 
@@ -300,6 +333,14 @@ clustore_after_ddl(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
+static DropBehavior
+drop_behavior(Node *statement)
+{
+	if (IsA(statement, DropOwnedStmt))
+		return ((DropOwnedStmt *) statement)->behavior;
+	return IsA(statement, DropStmt) ? ((DropStmt *) statement)->behavior : DROP_RESTRICT;
+}
+
 Datum
 clustore_after_drop(PG_FUNCTION_ARGS)
 {
@@ -317,7 +358,7 @@ clustore_after_drop(PG_FUNCTION_ARGS)
 		const char *type = TextDatumGetCString(query_value(result, row, 2));
 
 		if (strcmp(type, "foreign table") == 0)
-			drop_private_tables(object);
+			drop_private_tables(object, drop_behavior(statement));
 		else if (strcmp(type, "foreign table column") == 0)
 			reconcile_locking(object, &(Occasion){0});
 	}

@@ -157,6 +157,12 @@ modify_check_row(Modify *modify, TupleTableSlot *slot, bool routed)
 	EState *estate = modify->node->ps.state;
 
 	slot_getallattrs(slot);
+
+	/* PostgreSQL skips a parent's row security for the rows that go to a foreign table. */
+	if (target->ri_WithCheckOptions != NIL)
+		ExecWithCheckOptions(modify->node->operation == CMD_UPDATE ? WCO_RLS_UPDATE_CHECK
+																   : WCO_RLS_INSERT_CHECK,
+							 target, slot, estate);
 	if (relation->rd_att->constr)
 	{
 		ExecConstraints(target, slot, estate);
