@@ -87,6 +87,47 @@ CREATE FUNCTION clustore.fragments(regclass, partition_key text[],
     RETURNS TABLE (fragment text, detail jsonb)
     LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_fragments';
 
+CREATE FUNCTION clustore.digest(regclass, partition_key text[] DEFAULT NULL) RETURNS text
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_digest';
+
+CREATE FUNCTION clustore.export(regclass) RETURNS SETOF text
+    LANGUAGE c STRICT ROWS 10 AS 'MODULE_PATHNAME', 'clustore_export';
+
+CREATE FUNCTION clustore.import(regclass, text) RETURNS void
+    LANGUAGE c STRICT AS 'MODULE_PATHNAME', 'clustore_import';
+
+
+-- Dumps
+
+-- Always empty.  pg_dump finds every table's chunks here, and a restore's trigger imports them.
+CREATE TABLE clustore.dump (
+    rel text NOT NULL,
+    chunk text NOT NULL,
+    CONSTRAINT restore_needs_triggers_enabled CHECK (false)
+) USING heap;
+
+-- The functions behind it check the privileges on each table.
+GRANT SELECT, INSERT ON clustore.dump TO PUBLIC;
+
+CREATE FUNCTION clustore.dumped_tables() RETURNS SETOF regclass
+    LANGUAGE c ROWS 10 AS 'MODULE_PATHNAME', 'clustore_dumped_tables';
+
+CREATE FUNCTION clustore.restore_chunk() RETURNS trigger
+    LANGUAGE c AS 'MODULE_PATHNAME', 'clustore_restore_chunk';
+
+CREATE TRIGGER restore BEFORE INSERT ON clustore.dump
+    FOR EACH ROW EXECUTE FUNCTION clustore.restore_chunk();
+ALTER TABLE clustore.dump ENABLE ALWAYS TRIGGER restore;
+
+-- The names come from the dump's snapshot, as the definitions did.
+SELECT pg_extension_config_dump('clustore.dump', $$WHERE false UNION ALL
+    SELECT name, clustore.export(relid)
+    FROM (SELECT pg_catalog.format('%I.%I', nspname, relname) AS name, relid
+          FROM clustore.dumped_tables() AS relid
+          JOIN pg_catalog.pg_class c ON c.oid = relid
+          JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace
+          ORDER BY name) AS tables$$);
+
 
 -- Following DDL
 

@@ -127,7 +127,7 @@ static void *
 begin_fragments(Stream *stream, FunctionCallInfo fcinfo)
 {
 	Fragments *state = palloc0(sizeof(Fragments));
-	const Input *input = input_create(stream->relation, stream->table, false);
+	const Input *input = input_create(stream->relation, stream->table, GetDatabaseEncoding());
 	Bytes partition = input_partition(input, PG_GETARG_DATUM(1));
 	int flags;
 

@@ -28,7 +28,7 @@ field_input_init(FieldInput *input, const Attribute *attribute, Form_pg_attribut
 	Oid type = form->atttypid;
 	int32 typmod = form->atttypmod;
 
-	/* A collection's own domain is about the whole, which the caller must check. */
+	/* A collection's own domain is about the whole, which merging and expiry can change. */
 	if (attribute->collection)
 		type = getBaseTypeAndTypmod(type, &typmod);
 	if (OidIsValid(attribute->element_type))
@@ -38,12 +38,12 @@ field_input_init(FieldInput *input, const Attribute *attribute, Form_pg_attribut
 }
 
 Input *
-input_create(Relation relation, const Table *table, bool portable)
+input_create(Relation relation, const Table *table, int encoding)
 {
 	int count = schema_field_count(&table->schema);
 	Input *input = palloc(sizeof(Input));
 
-	*input = (Input){table, portable, palloc(sizeof(FieldInput) * count)};
+	*input = (Input){table, encoding, palloc(sizeof(FieldInput) * count)};
 	for (int field = 0; field < count; field++)
 	{
 		const Attribute *attribute = table->by_field[field];
@@ -59,10 +59,9 @@ Datum
 input_datum(const Input *input, int field, Bytes text, bool checked)
 {
 	TypeInput *type = checked ? &input->fields[field].checked : &input->fields[field].bare;
-	char *string = input->portable ? server_text(text)
-								   : pnstrdup(text.size > 0 ? (char *) text.data : "", text.size);
 
-	return InputFunctionCall(&type->function, string, type->parameter, type->typmod);
+	return InputFunctionCall(&type->function, server_text(text, input->encoding), type->parameter,
+							 type->typmod);
 }
 
 static void
@@ -73,6 +72,18 @@ append_value(const Input *input, ByteBuf *key, int field, Bytes text)
 	key_append(
 		key, &table->schema.keys[field],
 		value_from_datum(&table->by_field[field]->codec, input_datum(input, field, text, false)));
+}
+
+/* The upper bound of a LIKE is its prefix with a greater last byte, which may be no valid text. */
+static void
+append_bound_value(const Input *input, ByteBuf *key, int field, Bytes text)
+{
+	Oid type = input->table->by_field[field]->type;
+
+	if ((type == TEXTOID || type == VARCHAROID) && input->encoding == GetDatabaseEncoding())
+		key_append(key, &input->table->schema.keys[field], value_of_bytes(text));
+	else
+		append_value(input, key, field, text);
 }
 
 static void
@@ -100,10 +111,20 @@ input_bound(const Input *input, const TextBound *text)
 				errmsg("bound has more values than table \"%s\" has clustering columns",
 					   input->table->name));
 	for (int i = 0; i < text->prefix.count; i++)
-		append_value(input, &key, first + i, text->prefix.values[i]);
+		append_bound_value(input, &key, first + i, text->prefix.values[i]);
 	if (text->partial)
 		cut_off_terminator(input->table, &key, first + text->prefix.count - 1);
 	return (Bound){buf_bytes(&key), text->side};
+}
+
+Bytes
+input_key(const Input *input, const TextKey *text)
+{
+	ByteBuf key = buf_make(current_arena());
+
+	for (int field = 0; field < text->count; field++)
+		append_value(input, &key, field, text->values[field]);
+	return buf_bytes(&key);
 }
 
 Bytes

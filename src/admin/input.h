@@ -8,6 +8,7 @@
 #define CLUSTORE_INPUT_H
 
 #include "fmgr.h"
+#include "mb/pg_wchar.h"
 
 #include "engine/text/text_key.h"
 #include "storage/table.h"
@@ -32,14 +33,15 @@ typedef struct FieldInput
 typedef struct Input
 {
 	const Table *table;
-	bool portable;      /* the text is in UTF-8, not in the server's encoding */
+	int encoding;       /* of the text */
 	FieldInput *fields; /* by field */
 } Input;
 
-extern Input *input_create(Relation relation, const Table *table, bool portable);
+extern Input *input_create(Relation relation, const Table *table, int encoding);
 
 extern Datum input_datum(const Input *input, int field, Bytes text, bool checked);
 extern Bound input_bound(const Input *input, const TextBound *text);
+extern Bytes input_key(const Input *input, const TextKey *text);
 
 /* The partition key that a user gave as a text[]. */
 extern Bytes input_partition(const Input *input, Datum array);

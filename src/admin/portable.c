@@ -7,12 +7,14 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "catalog/pg_type.h"
 #include "common/base64.h"
 #include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/syscache.h"
 
 #include "admin/damage.h"
 #include "admin/portable.h"
@@ -21,60 +23,33 @@
 #define CHUNK_TAG "clustore:"
 #define CHUNK_PREFIX CHUNK_TAG "1:"
 
-Bytes
-portable_text(Bytes text)
-{
-	const char *converted;
-
-	if (GetDatabaseEncoding() == PG_UTF8 || GetDatabaseEncoding() == PG_SQL_ASCII)
-		return text;
-	converted = pg_server_to_any((const char *) text.data, (int) text.size, PG_UTF8);
-	return converted == (const char *) text.data ? text : bytes_of_text(converted);
-}
-
-char *
-server_text(Bytes portable)
-{
-	char *text = palloc(portable.size + 1);
-
-	if (portable.size > 0)
-		memcpy(text, portable.data, portable.size);
-	text[portable.size] = '\0';
-	return pg_any_to_server(text, (int) portable.size,
-							GetDatabaseEncoding() == PG_SQL_ASCII ? PG_SQL_ASCII : PG_UTF8);
-}
-
 /* Types that have one name here put the same texts in the same order. */
 static const char *
 order_name(Oid type)
 {
 	if (type == INT2OID || type == INT4OID || type == INT8OID)
-		return "integer";
+		return "int";
 	if (type == VARCHAROID)
 		return "text";
-	return type_is_enum(type) ? "enum" : format_type_extended(type, -1, 0);
+	if (type_is_enum(type))
+		return "enum";
+	return NameStr(
+		((Form_pg_type) GETSTRUCT(SearchSysCacheCopy1(TYPEOID, ObjectIdGetDatum(type))))->typname);
 }
 
 void
 portable_keys(const Table *table, ChunkLayout *layout)
 {
-	int encoding = GetDatabaseEncoding();
-	bool by_code_point = encoding == PG_UTF8 || encoding == PG_LATIN1 || encoding == PG_SQL_ASCII;
-
-	layout->text_order = bytes_of_text(by_code_point ? "UTF8" : GetDatabaseEncodingName());
+	layout->encoding = bytes_of_text(GetDatabaseEncodingName());
 	layout->partition_key_count = table->schema.partition_key_count;
 	layout->key_count = table->schema.key_count;
 	for (int i = 0; i < layout->key_count; i++)
 	{
 		const Attribute *attribute = table->by_field[i];
-		ByteBuf order = buf_make(current_arena());
+		const char *order = psprintf("%s%s", order_name(attribute->type),
+									 table->schema.keys[i].descending ? " DESC" : "");
 
-		/* quote_all_identifiers must make no difference. */
-		for (const char *at = order_name(attribute->type); *at; at++)
-			buf_put(&order, (Bytes){(const uint8_t *) at, *at != '"'});
-		buf_put(&order, bytes_of_text(table->schema.keys[i].descending ? " DESC" : ""));
-		layout->keys[i] =
-			(ChunkKey){portable_text(bytes_of_text(attribute->name)), buf_bytes(&order)};
+		layout->keys[i] = (ChunkKey){bytes_of_text(attribute->name), bytes_of_text(order)};
 	}
 }
 
@@ -87,9 +62,121 @@ portable_column(const Table *table, int field)
 										[COLLECTION_MAP] = "map"};
 	const Column *column = &table->schema.columns[field - table->schema.key_count];
 
-	return (ChunkColumn){.collection = bytes_of_text(kinds[table->by_field[field]->collection]),
+	return (ChunkColumn){.name = bytes_of_text(table->by_field[field]->name),
+						 .collection = bytes_of_text(kinds[table->by_field[field]->collection]),
 						 .is_static = column->is_static,
 						 .required = column->required};
+}
+
+char *
+server_text(Bytes text, int encoding)
+{
+	char *string = palloc(text.size + 1);
+
+	if (text.size > 0)
+		memcpy(string, text.data, text.size);
+	string[text.size] = '\0';
+	return pg_any_to_server(string, (int) text.size, encoding);
+}
+
+int
+chunk_encoding(const ChunkLayout *layout)
+{
+	int encoding = pg_valid_server_encoding(server_text(layout->encoding, PG_SQL_ASCII));
+
+	if (encoding < 0)
+		report_invalid_chunk("encoding is unknown");
+	return encoding;
+}
+
+static _Noreturn void
+report_misfit(const Table *table, const char *detail)
+{
+	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("chunk does not fit table \"%s\"", table->name),
+			errdetail_internal("%s", detail));
+}
+
+static char *
+describe_key(const ChunkLayout *layout)
+{
+	int encoding = chunk_encoding(layout);
+	StringInfoData text;
+
+	initStringInfo(&text);
+	for (int i = 0; i < layout->key_count; i++)
+		appendStringInfo(&text, "%s%s %s%s", i == 0 ? "((" : ", ",
+						 quote_identifier(server_text(layout->keys[i].name, encoding)),
+						 server_text(layout->keys[i].order, encoding),
+						 i == layout->partition_key_count - 1 ? ")" : "");
+	appendStringInfoChar(&text, ')');
+	return text.data;
+}
+
+static void
+match_keys(const Table *table, const ChunkLayout *theirs)
+{
+	int encoding = chunk_encoding(theirs);
+	ChunkLayout ours;
+	bool same;
+
+	portable_keys(table, &ours);
+	same = ours.partition_key_count == theirs->partition_key_count &&
+		   ours.key_count == theirs->key_count;
+	for (int i = 0; same && i < ours.key_count; i++)
+		same = strcmp(table->by_field[i]->name, server_text(theirs->keys[i].name, encoding)) == 0 &&
+			   bytes_equal(ours.keys[i].order, theirs->keys[i].order);
+	if (!same)
+		report_misfit(table, psprintf("The chunk's key is %s, and the table's is %s.",
+									  describe_key(theirs), describe_key(&ours)));
+}
+
+/* NOT NULL must agree, since it decides which of the stored rows are shown. */
+static const Attribute *
+match_column(const Table *table, const ChunkColumn *theirs, const char *name)
+{
+	AttrNumber number = get_attnum(table->relid, name);
+	const Attribute *attribute = number > 0 ? table_attribute(table, number) : NULL;
+	ChunkColumn ours;
+
+	if (!attribute || attribute->kind != ATTRIBUTE_CELL)
+		report_misfit(table, psprintf("The table stores no column \"%s\" beside its key.", name));
+	ours = portable_column(table, attribute->field);
+	if (!bytes_equal(ours.collection, theirs->collection) || ours.is_static != theirs->is_static)
+		report_misfit(table, psprintf("Column \"%s\" has other options in the chunk.", name));
+	if (ours.required != theirs->required)
+		report_misfit(table, psprintf("Column \"%s\" is NOT NULL in only one of them.", name));
+	return attribute;
+}
+
+int *
+match_layout(const Table *table, const ChunkLayout *layout)
+{
+	const Schema *schema = &table->schema;
+	int encoding = chunk_encoding(layout);
+	int *fields = palloc(sizeof(int) * layout->column_count);
+	bool *matched = palloc0(sizeof(bool) * schema_field_count(schema));
+
+	match_keys(table, layout);
+	for (int i = 0; i < layout->column_count; i++)
+	{
+		const ChunkColumn *column = &layout->columns[i];
+
+		fields[i] = match_column(table, column, server_text(column->name, encoding))->field;
+		matched[fields[i]] = true;
+	}
+	for (int field = schema->key_count; field < schema_field_count(schema); field++)
+	{
+		const Attribute *attribute = table->by_field[field];
+
+		if (attribute && !matched[field] &&
+			(attribute->has_default || schema->columns[field - schema->key_count].required))
+			report_misfit(
+				table,
+				psprintf("The chunk lacks column \"%s\", which has a default or is NOT NULL.",
+						 attribute->name));
+	}
+	return fields;
 }
 
 text *

@@ -13,14 +13,17 @@
 /* Precedes an element of a set or a list that is not NULL. */
 #define ELEMENT_MARK '='
 
-/* Between the server's encoding and UTF-8.  SQL_ASCII has no meaning, so its bytes just pass. */
-extern Bytes portable_text(Bytes text);
-extern char *server_text(Bytes portable);
-
+/* These two describe a table for a chunk.  The first leaves the columns alone. */
 extern void portable_keys(const Table *table, ChunkLayout *layout);
-
-/* Leaves the name out. */
 extern ChunkColumn portable_column(const Table *table, int field);
+
+extern int chunk_encoding(const ChunkLayout *layout);
+
+/* Checks the text, and converts it to the server's encoding. */
+extern char *server_text(Bytes text, int encoding);
+
+/* Returns the table's field for each of the chunk's columns, or says why they do not fit. */
+extern int *match_layout(const Table *table, const ChunkLayout *layout);
 
 extern text *chunk_to_text(Bytes chunk);
 extern ChunkReader *chunk_from_text(Datum datum);

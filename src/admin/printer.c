@@ -55,7 +55,14 @@ pin_output_settings(void)
 static Bytes
 encoded(const Printer *printer, Bytes text)
 {
-	return printer->portable ? portable_text(text) : text;
+	const char *converted;
+
+	/* SQL_ASCII gives its bytes no meaning, so they just pass. */
+	if (!printer->in_utf8 || GetDatabaseEncoding() == PG_UTF8 ||
+		GetDatabaseEncoding() == PG_SQL_ASCII)
+		return text;
+	converted = pg_server_to_any((const char *) text.data, (int) text.size, PG_UTF8);
+	return converted == (const char *) text.data ? text : bytes_of_text(converted);
 }
 
 static int
@@ -86,19 +93,18 @@ describe_columns(Printer *printer)
 	for (int i = 0; i < layout->column_count; i++)
 	{
 		layout->columns[i] = portable_column(table, printer->fields[i]);
-		layout->columns[i].name =
-			encoded(printer, bytes_of_text(table->by_field[printer->fields[i]]->name));
+		layout->columns[i].name = encoded(printer, layout->columns[i].name);
 	}
 }
 
 Printer *
-printer_create(const Table *table, bool portable)
+printer_create(const Table *table, bool in_utf8)
 {
 	const Schema *schema = &table->schema;
 	Printer *printer = palloc0(sizeof(Printer));
 
 	printer->table = table;
-	printer->portable = portable;
+	printer->in_utf8 = in_utf8;
 	printer->fields = palloc(sizeof(int) * schema->column_count);
 	printer->outputs = palloc(sizeof(FmgrInfo) * schema_field_count(schema));
 	printer->row = row_create(schema, current_arena());
@@ -118,8 +124,6 @@ printer_create(const Table *table, bool portable)
 						  &function, &is_varlena);
 		fmgr_info(function, &printer->outputs[field]);
 	}
-	if (portable)
-		portable_keys(table, &printer->layout);
 	return printer;
 }
 

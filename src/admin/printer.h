@@ -15,7 +15,7 @@
 typedef struct Printer
 {
 	const Table *table;
-	bool portable;      /* the text is in UTF-8, not in the server's encoding */
+	bool in_utf8;       /* and not in the server's encoding */
 	ChunkLayout layout; /* its columns are sorted by name */
 	int *fields;        /* the table's field for each of them */
 	FmgrInfo *outputs;  /* by field */
@@ -23,7 +23,7 @@ typedef struct Printer
 	ByteBuf scratch;
 } Printer;
 
-extern Printer *printer_create(const Table *table, bool portable);
+extern Printer *printer_create(const Table *table, bool in_utf8);
 
 /* Adds a partition's or a clustering key's values, spelled as "row" has them if it is given. */
 extern void print_key(Printer *printer, TextKey *text, Bytes key, const Row *row);

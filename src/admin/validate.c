@@ -24,7 +24,7 @@ typedef struct Condition
 	ExprState *shared;
 } Condition;
 
-typedef struct Validator
+struct Validator
 {
 	Relation relation;
 	const Table *table;
@@ -32,7 +32,7 @@ typedef struct Validator
 	EState *estate;
 	List *conditions;
 	void **domain_caches; /* by attribute number */
-} Validator;
+};
 
 static void
 add_condition(Validator *validator, const char *name, List *conjuncts)
@@ -51,27 +51,28 @@ add_condition(Validator *validator, const char *name, List *conjuncts)
 	validator->conditions = lappend(validator->conditions, condition);
 }
 
-static Validator
-begin_validator(Relation relation, const Table *table, const Validation *validation)
+Validator *
+validator_begin(Relation relation, const Table *table, const Validation *validation)
 {
-	Validator validator = {
+	Validator *validator = palloc(sizeof(Validator));
+	ListCell *cell;
+
+	*validator = (Validator){
 		.relation = relation,
 		.table = table,
 		.validation = validation,
 		.estate = CreateExecutorState(),
 		.domain_caches = palloc0(sizeof(void *) * (table->attribute_count + 1)),
 	};
-	ListCell *cell;
-
 	foreach (cell, validation->checks)
 	{
 		const Check *check = lfirst(cell);
 
-		add_condition(&validator, check->name,
+		add_condition(validator, check->name,
 					  make_ands_implicit(expression_planner(check->expression)));
 	}
 	if (validation->bounds != BOUNDS_UNCHANGED)
-		add_condition(&validator, NULL, RelationGetPartitionQual(relation));
+		add_condition(validator, NULL, RelationGetPartitionQual(relation));
 	return validator;
 }
 
@@ -125,8 +126,8 @@ test_domains(const Validator *validator, TupleTableSlot *row, bool shared_only)
 	}
 }
 
-static void
-test_row(const Validator *validator, TupleTableSlot *row, bool bare)
+void
+validator_test(const Validator *validator, TupleTableSlot *row, bool bare)
 {
 	ExprContext *context = GetPerTupleExprContext(validator->estate);
 	bool hidden = bare && !validator->validation->showed_bare;
@@ -143,6 +144,12 @@ test_row(const Validator *validator, TupleTableSlot *row, bool bare)
 		if (!ExecCheck(hidden ? condition->shared : condition->whole, context))
 			report_violation(validator, condition);
 	}
+}
+
+void
+validator_end(Validator *validator)
+{
+	FreeExecutorState(validator->estate);
 }
 
 static void
@@ -171,16 +178,16 @@ validation_is_needed(const Table *table, const Validation *validation)
 void
 validate_rows(Relation relation, const Table *table, const Validation *validation)
 {
-	Validator validator = begin_validator(relation, table, validation);
+	Validator *validator = validator_begin(relation, table, validation);
 	Walk *walk = walk_begin(relation, table);
 	unsigned long bare = 0;
 
 	while (walk_next(walk))
 	{
-		test_row(&validator, walk_row(walk), walk->batch->bare);
+		validator_test(validator, walk_row(walk), walk->batch->bare);
 		bare += walk->batch->bare;
 	}
 	walk_end(walk);
-	FreeExecutorState(validator.estate);
+	validator_end(validator);
 	report_bare_statics(table, validation, bare);
 }

@@ -5,6 +5,7 @@
 #ifndef CLUSTORE_VALIDATE_H
 #define CLUSTORE_VALIDATE_H
 
+#include "executor/tuptable.h"
 #include "nodes/bitmapset.h"
 
 #include "storage/table.h"
@@ -33,5 +34,13 @@ extern bool validation_is_needed(const Table *table, const Validation *validatio
 
 /* Raises an error for the first row that fails.  Expressions run as the current user. */
 extern void validate_rows(Relation relation, const Table *table, const Validation *validation);
+
+/* The same for rows from elsewhere.  A "bare" one has the statics alone. */
+typedef struct Validator Validator;
+
+extern Validator *validator_begin(Relation relation, const Table *table,
+								  const Validation *validation);
+extern void validator_test(const Validator *validator, TupleTableSlot *row, bool bare);
+extern void validator_end(Validator *validator);
 
 #endif

@@ -4,7 +4,7 @@
  *
  *	  chunk		compressed (1 byte), body or a zstd frame of it, checksum
  *	  body		clock, layout, record...
- *	  layout	text order, partition key columns, key columns, (name, order)...,
+ *	  layout	encoding, partition key columns, key columns, (name, order)...,
  *				columns, (name, collection, static, required)...
  *	  record	kind, value..., then an entry or two bounds and a tombstone
  *	  bound		side, partial, count, value...
@@ -82,7 +82,7 @@ chunk_add(ChunkWriter *writer, const ChunkRecord *record)
 static void
 write_chunk_layout(ByteBuf *out, const ChunkLayout *layout)
 {
-	buf_put_string(out, layout->text_order);
+	buf_put_string(out, layout->encoding);
 	buf_put_varint(out, (uint64_t) layout->partition_key_count);
 	buf_put_varint(out, (uint64_t) layout->key_count);
 	for (int i = 0; i < layout->key_count; i++)
@@ -154,7 +154,7 @@ open_body(Bytes chunk, const Place *place, Arena *arena)
 static void
 parse_chunk_layout(Parser *in, ChunkLayout *layout, Arena *arena)
 {
-	layout->text_order = parse_string(in);
+	layout->encoding = parse_string(in);
 	layout->partition_key_count = parse_count(in, MAX_KEY_COLUMNS);
 	layout->key_count = parse_count(in, MAX_KEY_COLUMNS);
 	parser_require(

@@ -28,7 +28,7 @@ typedef struct ChunkColumn
 
 typedef struct ChunkLayout
 {
-	Bytes text_order; /* the host's name for the way that text keys sort */
+	Bytes encoding; /* the host's name for that of the names and the values */
 	int partition_key_count;
 	int key_count;
 	ChunkKey keys[MAX_KEY_COLUMNS];
