@@ -12,6 +12,7 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
+#include "engine/text/name_list.h"
 #include "storage/clock.h"
 #include "storage/options.h"
 
@@ -43,87 +44,47 @@ invalid_value(const char *option, const char *value, const char *valid)
 			errhint("Valid values are %s.", valid));
 }
 
-static const char *
-skip_space(const char *at)
-{
-	while (scanner_isspace(*at))
-		at++;
-	return at;
-}
-
-/* Reads a name as SQL would, and moves *text past it and any space.  NULL if there is none. */
 static char *
-scan_name(const char **text)
+identifier(ListedName listed)
 {
-	const char *at = skip_space(*text);
-	StringInfoData name;
+	char *name = pnstrdup((const char *) listed.name.data, listed.name.size);
 
-	if (*at != '"')
-	{
-		int length = (int) strcspn(at, ",\" \t\n\r\f");
-
-		*text = skip_space(at + length);
-		return length > 0 ? downcase_truncate_identifier(at, length, false) : NULL;
-	}
-
-	initStringInfo(&name);
-	for (at++; *at != '"' || *++at == '"'; at++)
-	{
-		if (*at == '\0')
-			return NULL;
-		appendStringInfoChar(&name, *at);
-	}
-	*text = skip_space(at);
-	truncate_identifier(name.data, name.len, false);
-	return name.len > 0 ? name.data : NULL;
-}
-
-static KeyName *
-scan_key_name(const char **text, bool allow_order)
-{
-	KeyName *key = palloc0(sizeof(KeyName));
-	const char *order;
-
-	key->name = scan_name(text);
-	if (!key->name || **text == ',' || **text == '\0')
-		return key->name ? key : NULL;
-
-	order = allow_order && **text != '"' ? scan_name(text) : NULL;
-	if (!order || (strcmp(order, "asc") != 0 && strcmp(order, "desc") != 0))
-		return NULL;
-	key->descending = order[0] == 'd';
-	return key;
+	if (!listed.quoted)
+		return downcase_truncate_identifier(name, (int) listed.name.size, false);
+	truncate_identifier(name, (int) listed.name.size, false);
+	return name;
 }
 
 List *
 parse_key_names(const char *option, const char *text, bool allow_order)
 {
-	const char *at = text;
+	ListedName *listed;
+	int count = name_list_parse(text, allow_order, &listed, current_arena());
 	List *names = NIL;
 
-	do
+	if (count == 0)
+		invalid_value(option, text,
+					  allow_order ? "column names, each optionally followed by ASC or DESC, "
+									"separated by commas"
+								  : "column names separated by commas");
+	for (int i = 0; i < count; i++)
 	{
-		KeyName *key = scan_key_name(&at, allow_order);
+		KeyName *key = palloc(sizeof(KeyName));
 
-		if (!key || (*at != ',' && *at != '\0'))
-			invalid_value(option, text,
-						  allow_order ? "column names, each optionally followed by ASC or DESC, "
-										"separated by commas"
-									  : "column names separated by commas");
+		*key = (KeyName){identifier(listed[i]), listed[i].descending};
 		names = lappend(names, key);
-	} while (*at++ == ',');
+	}
 	return names;
 }
 
 static char *
 column_name_value(DefElem *option)
 {
-	const char *at = defGetString(option);
-	char *name = scan_name(&at);
+	ListedName *listed;
 
-	if (!name || *at != '\0')
+	if (name_list_parse(defGetString(option), false, &listed, current_arena()) != 1)
 		invalid_value(option->defname, defGetString(option), "names of single columns");
-	return name;
+	return identifier(listed[0]);
 }
 
 static bool
@@ -143,7 +104,7 @@ integer_value(DefElem *option, int least, int most)
 	char *end;
 	long value = strtol(text, &end, 10);
 
-	if (end == text || *skip_space(end) != '\0' || value < least || value > most)
+	if (end == text || end[strspn(end, " \t\n\r\f")] != '\0' || value < least || value > most)
 		invalid_value(option->defname, text, psprintf("integers from %d to %d", least, most));
 	return (int) value;
 }

@@ -35,6 +35,14 @@ fuzz_add_seed(Bytes input)
 	CHECK(fwrite(input.data, 1, input.size, file) == input.size && fclose(file) == 0);
 }
 
+const char *
+fuzz_text(Parser *in, Arena *arena)
+{
+	size_t size = strnlen((const char *) in->at, in->left);
+
+	return memcpy(arena_zalloc(arena, size + 1), parse_bytes(in, size).data, size);
+}
+
 /* An input is a sample, a part, a seed that chooses what to do, and the part's contents. */
 void
 part_seeds(PartKind kind, Arena *arena)

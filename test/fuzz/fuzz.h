@@ -17,6 +17,9 @@ extern void fuzz_input(Parser *in, Arena *arena);
 
 extern void fuzz_add_seed(Bytes input);
 
+/* The rest of the input as a string, with nothing readable after its end. */
+extern const char *fuzz_text(Parser *in, Arena *arena);
+
 /* The two, for a target that replaces one part of a sample table. */
 extern void part_seeds(PartKind kind, Arena *arena);
 extern void part_input(PartKind kind, Parser *in);
