@@ -36,7 +36,7 @@ rm -rf "$out"
 
 PATH=$old_bindir:$PATH create_cluster 'fsync = off'
 PATH=$old_bindir:$PATH start_server "$out/old.log"
-sql --file=test/upgrade/fill.sql >/dev/null
+sql --command='CREATE EXTENSION clustore_fdw' --file=test/upgrade/fill.sql >/dev/null
 save_contents old
 pg_dump --file="$sandbox/dump.sql"
 stop_servers fast
