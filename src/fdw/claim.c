@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "executor/executor.h"
 #include "utils/snapmgr.h"
 
 #include "engine/row/collection.h"
@@ -13,19 +14,27 @@
 #include "storage/clock.h"
 
 Claim *
-claim_create(TableRead *read)
+claim_create(TableRead *read, PlanState *node)
 {
 	Claim *claim = palloc0(sizeof(Claim));
 
 	claim->read = read;
 	claim->request =
 		(LockRequest){read->spec.purpose == SCAN_TO_SHARE, (LockWaitPolicy) read->spec.wait_policy};
+	claim->probe = probe_create(read, node);
+	claim->latest = claim->source = &read->main;
 	claim->cutoff = NO_TIME;
 	claim->key = buf_make(current_arena());
-	if (read->spec.purpose == SCAN_TO_DELETE && !setting_write_timestamp.is_set)
+
+	if (read->spec.purpose != SCAN_TO_DELETE ||
+		(node->state->es_top_eflags & EXEC_FLAG_EXPLAIN_ONLY))
+		return claim;
+
+	/* The statement cannot see what its triggers or its WITH clause write, so must spare that. */
+	claim->uses_clock = !setting_write_timestamp.is_set;
+	claim->time = claim->uses_clock ? clock_tick(read->table) : setting_write_timestamp.value;
+	if (claim->uses_clock)
 		claim->newer = key_map_create(CurrentMemoryContext);
-	if (IsolationUsesXactSnapshot())
-		read->projection->command.singly_after = NO_TIME;
 	return claim;
 }
 
@@ -34,39 +43,53 @@ static void
 choose_cutoff(Claim *claim)
 {
 	ReadCommand *command = &claim->read->projection->command;
-	int64 tick;
 	int64 horizon;
 
-	if (setting_write_timestamp.is_set)
+	if (!claim->uses_clock)
 	{
-		claim->cutoff = setting_write_timestamp.value;
+		claim->cutoff = claim->time;
 		return;
 	}
-	tick = clock_tick(claim->read->table);
 	horizon = horizon_read(claim->read->table);
-	claim->cutoff = Min(tick, Max(horizon, -MAX_WRITE_TIME) - 1);
+	claim->cutoff = Min(claim->time, Max(horizon, -MAX_WRITE_TIME) - 1);
 	command->singly_after = Min(command->singly_after, claim->cutoff);
 }
 
-/* Call this after taking a lock. */
-static void
+static bool
+shows_same_commits(Snapshot earlier, Snapshot later)
+{
+	return earlier->xmax == later->xmax && earlier->xcnt == later->xcnt &&
+		   (later->xcnt == 0 ||
+			memcmp(earlier->xip, later->xip, sizeof(TransactionId) * later->xcnt) == 0);
+}
+
+/* Call this after taking a lock.  Returns false if the last snapshot is still the latest. */
+static bool
 refresh(Claim *claim)
 {
 	TableRead *read = claim->read;
 	Snapshot snapshot;
+	bool stale;
 
 	if (read->spec.purpose == SCAN_TO_DELETE && claim->cutoff == NO_TIME)
 		choose_cutoff(claim);
-	claim->fresh_for_all = all_partitions_are_locked(read->table, claim->request);
 	snapshot = register_latest_snapshot(read->snapshot->curcid);
-	read_open(read, &claim->fresh, snapshot);
+	stale = !shows_same_commits(claim->latest->view->snapshot, snapshot);
+	if (stale)
+	{
+		read_open(read, &claim->fresh, snapshot);
+		claim->latest = &claim->fresh;
+		if (IsolationUsesXactSnapshot())
+			read->projection->command.singly_after = NO_TIME;
+		else
+			claim->source = &claim->fresh;
+	}
 	UnregisterSnapshot(snapshot);
-	claim->source = IsolationUsesXactSnapshot() ? read->main.reader : claim->fresh.reader;
+	return stale;
 }
 
-/* Does the scan name its partitions, and few enough to lock each? */
 static bool
-has_few_partitions(const TableRead *read)
+names_few_partitions(const TableRead *read)
 {
 	KeyRanges ranges =
 		keyset_partitions(&read->table->schema, read->keys, false, arena_of(read->start_context));
@@ -76,7 +99,72 @@ has_few_partitions(const TableRead *read)
 		if (!ranges.items[i].whole)
 			return false;
 	}
-	return ranges.count <= FEW_PARTITION_LOCKS;
+	return ranges.count <= most_partition_locks();
+}
+
+/* May a DELETE of slices have work to do in a partition that shows no row? */
+static bool
+deletes_unseen(const Claim *claim)
+{
+	const TableRead *read = claim->read;
+
+	return read->spec.purpose == SCAN_TO_DELETE &&
+		   (!claim->uses_clock || (read->spec.removes_statics && read->table->has_statics &&
+								   !read->table->shows_bare_statics));
+}
+
+static bool
+find_candidate(Claim *claim, Reader *reader, Bytes *partition)
+{
+	while (reader_find_partition(reader, partition))
+	{
+		if (!claim->probes || probe_finds_row(claim->probe, reader, *partition))
+			return true;
+	}
+	return false;
+}
+
+/* Returns false, having locked none, if there are too many. */
+static bool
+lock_candidates(Claim *claim)
+{
+	TableRead *read = claim->read;
+	MemoryContext caller = MemoryContextSwitchTo(read->start_context);
+	Reader *reader = claim->source->reader;
+	bool few = true;
+	Bytes found;
+	ListCell *cell;
+
+	claim->partitions = NIL;
+	while (few && find_candidate(claim, reader, &found))
+	{
+		Bytes *partition = palloc(sizeof(Bytes));
+
+		*partition = bytes_copy(found, current_arena());
+		claim->partitions = lappend(claim->partitions, partition);
+		few = list_length(claim->partitions) <= most_partition_locks();
+	}
+	reader_start(reader, read->keys, NO_READ_LIMITS);
+	MemoryContextSwitchTo(caller);
+
+	foreach (cell, few ? claim->partitions : NIL)
+		lock_partition(read->table, *(const Bytes *) lfirst(cell), claim->request);
+	return few;
+}
+
+static ClaimMode
+lock_ahead(Claim *claim)
+{
+	bool few = lock_candidates(claim);
+
+	/* Whoever held a lock may have moved a row into a partition that was no candidate. */
+	if (few && refresh(claim) && claim->probes && claim->source == claim->latest &&
+		(few = lock_candidates(claim)))
+		refresh(claim);
+	if (few)
+		return CLAIM_LISTED;
+	lock_all_partitions(claim->read->table);
+	return CLAIM_AS_FOUND;
 }
 
 void
@@ -84,35 +172,62 @@ claim_start(Claim *claim)
 {
 	TableRead *read = claim->read;
 
-	claim->lister = read->main.reader;
-	if (claim->fresh_for_all)
+	if (claim->fresh.view)
 		reader_start(claim->fresh.reader, read->keys, NO_READ_LIMITS);
+	if (claim->mode == CLAIM_TABLE)
+		return;
 
-	/* Locking the table now, with no partition held, cannot deadlock with others who do. */
-	else if (read->spec.purpose >= SCAN_TO_UPDATE && !has_few_partitions(read))
+	claim->next_partition = 0;
+	claim->probes = !names_few_partitions(read) && !deletes_unseen(claim);
+	if (read->spec.purpose >= SCAN_TO_UPDATE &&
+		!all_partitions_are_locked(read->table, claim->request))
+		claim->mode = lock_ahead(claim);
+	if (all_partitions_are_locked(read->table, claim->request))
 	{
-		lock_all_partitions(read->table, claim->request);
+		claim->mode = CLAIM_TABLE;
 		refresh(claim);
 	}
-	if (claim->fresh_for_all)
-		claim->lister = claim->source;
+}
+
+static bool
+lock_next_candidate(Claim *claim, Bytes *partition)
+{
+	TableRead *read = claim->read;
+
+	while (find_candidate(claim, read->main.reader, partition))
+	{
+		if (claim->fresh_for_all)
+			return true;
+		if (!lock_partition(read->table, *partition, claim->request))
+			continue;
+		claim->fresh_for_all = all_partitions_are_locked(read->table, claim->request);
+		claim->probes &= !claim->fresh_for_all;
+		refresh(claim);
+		return true;
+	}
+	return false;
+}
+
+static bool
+next_listed(Claim *claim, Bytes *partition)
+{
+	if (claim->next_partition == list_length(claim->partitions))
+		return false;
+	*partition = *(const Bytes *) list_nth(claim->partitions, claim->next_partition++);
+	return true;
 }
 
 bool
 claim_next_partition(Claim *claim, Bytes *partition)
 {
-	while (reader_find_partition(claim->lister, partition))
-	{
-		if (!claim->fresh_for_all)
-		{
-			if (!lock_partition(claim->read->table, *partition, claim->request))
-				continue;
-			refresh(claim);
-		}
-		reader_enter(claim->source, *partition, NULL);
-		return true;
-	}
-	return false;
+	bool found = claim->mode == CLAIM_AS_FOUND ? lock_next_candidate(claim, partition)
+				 : claim->mode == CLAIM_LISTED
+					 ? next_listed(claim, partition)
+					 : reader_find_partition(claim->source->reader, partition);
+
+	if (found)
+		reader_enter(claim->source->reader, *partition, NULL);
+	return found;
 }
 
 static bool
@@ -199,15 +314,19 @@ check_unchanged(Claim *claim, const Batch *seen)
 Snapshot
 claim_snapshot(const Claim *claim)
 {
-	return IsolationUsesXactSnapshot() ? claim->read->snapshot : claim->fresh.view->snapshot;
+	return claim->source->view->snapshot;
+}
+
+const Row *
+claim_head(const Claim *claim)
+{
+	return claim->source->view->merge->head;
 }
 
 int64
 claim_deletion_time(const Claim *claim, const Row *row)
 {
-	int64 newest = setting_write_timestamp.is_set
-					   ? NO_TIME
-					   : row_stats(&claim->read->table->schema, row).newest;
+	int64 newest = claim->uses_clock ? row_stats(&claim->read->table->schema, row).newest : NO_TIME;
 
 	return Max(claim->cutoff, newest);
 }
@@ -233,11 +352,11 @@ remember_if_newer(Claim *claim, Bytes partition, Bytes clustering, const Row *ro
 const Batch *
 claim_next_batch(Claim *claim)
 {
-	const Batch *batch = reader_next(claim->source);
+	const Batch *batch = reader_next(claim->source->reader);
 
 	if (!batch)
 		return NULL;
-	if (IsolationUsesXactSnapshot())
+	if (claim->source != claim->latest)
 		check_unchanged(claim, batch);
 	if (claim->newer && claim->read->table->has_statics)
 		remember_if_newer(claim, batch->partition, (Bytes){0}, batch->head);

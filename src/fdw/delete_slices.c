@@ -15,7 +15,6 @@
 #include "fdw/callbacks.h"
 #include "fdw/claim.h"
 #include "fdw/scan.h"
-#include "settings.h"
 #include "storage/mutation.h"
 
 typedef struct SliceDelete
@@ -57,14 +56,14 @@ clustoreBeginDirectModify(ForeignScanState *node, int eflags)
  * snapshot.  With a given write time that does not matter.
  */
 static bool
-may_delete_ranges(KeyRanges slices)
+may_delete_ranges(const Claim *claim, KeyRanges slices)
 {
 	for (int i = 0; i < slices.count; i++)
 	{
 		if (!slices.items[i].exact)
 			return false;
 	}
-	return setting_write_timestamp.is_set || !IsolationUsesXactSnapshot();
+	return !claim->uses_clock || !IsolationUsesXactSnapshot();
 }
 
 static bool
@@ -78,7 +77,7 @@ begin_partition(SliceDelete *work)
 		return false;
 	work->slices = keyset_slices(schema, keyset_of_partition(schema, read->keys, work->partition),
 								 arena_of(work->partition_context));
-	work->by_slice = may_delete_ranges(work->slices);
+	work->by_slice = may_delete_ranges(read->claim, work->slices);
 	work->singly_after = read->projection->command.singly_after;
 	if (!work->by_slice)
 		read->projection->command.singly_after = NO_TIME;
@@ -110,6 +109,17 @@ delete_batch(SliceDelete *work, const Batch *batch)
 		delete_key(work, batch->clustering, time);
 }
 
+/* A constraint may keep statics from showing as a row; the next insert would show them. */
+static void
+delete_hidden_statics(SliceDelete *work)
+{
+	const Schema *schema = &work->scan.read->table->schema;
+	const Row *head = claim_head(work->scan.read->claim);
+
+	if (row_is_live(schema, head, work->mutation->now))
+		mutation_delete_statics(work->mutation, work->partition, row_stats(schema, head).newest);
+}
+
 static void
 end_partition(SliceDelete *work)
 {
@@ -119,8 +129,12 @@ end_partition(SliceDelete *work)
 	bool covered = whole && work->by_slice && work->statics_time == cutoff;
 
 	read->projection->command.singly_after = work->singly_after;
-	if (work->rows == 0 && !setting_write_timestamp.is_set)
+	if (work->rows == 0 && read->claim->uses_clock)
+	{
+		if (whole)
+			delete_hidden_statics(work);
 		return;
+	}
 
 	for (int i = 0; work->by_slice && i < work->slices.count; i++)
 	{

@@ -49,7 +49,7 @@ read_create(Relation relation, ScanSpec spec, List *expressions, PlanState *node
 		want_field(read, field);
 
 	if (spec.purpose != SCAN_TO_READ)
-		read->claim = claim_create(read);
+		read->claim = claim_create(read, node);
 	return read;
 }
 

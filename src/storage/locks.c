@@ -3,9 +3,18 @@
  *	  Advisory locks, under tags that no SQL function can produce.
  *
  * A partition is locked by its hash, under an intention lock on the table's
- * keys.  A horizon is a lock that nobody contends for: its tag carries a time.
+ * keys.  A statement that needs very many locks the keys themselves.
+ *
+ * A transaction that finds this out only on its way cannot wait for the keys:
+ * two such would deadlock, though they had no partition in common.  It closes
+ * the table's gate instead.  Nobody else can then lock another partition, so
+ * from there on it just waits for a partition's holder, and keeps no lock.
+ *
+ * A horizon is a lock that nobody contends for: its tag carries a time.
  */
 #include "postgres.h"
+
+#include <limits.h>
 
 #include "access/xact.h"
 #include "common/hashfn.h"
@@ -26,13 +35,8 @@ typedef enum LockKind
 	LOCK_UPKEEP,
 	LOCK_LEASE,
 	LOCK_HORIZON,
+	LOCK_GATE,
 } LockKind;
-
-/*
- * Waiting for a whole table while holding some of its partitions may deadlock,
- * so a transaction does that only when it holds this many.
- */
-#define MOST_PARTITION_LOCKS (8 * max_locks_per_xact)
 
 static int partition_locks;           /* taken in this transaction */
 static uint64 transaction_number = 1; /* within this backend */
@@ -62,21 +66,40 @@ tag_of(LockKind kind, Oid relid, uint32 hash)
 	return tag;
 }
 
-static LockAcquireResult
+/* These two return false only under LockWaitSkip. */
+static bool
 acquire(const Table *table, LOCKTAG tag, LOCKMODE mode, LockWaitPolicy wait)
 {
-	LockAcquireResult result = LockAcquire(&tag, mode, false, wait != LockWaitBlock);
-
-	if (result == LOCKACQUIRE_NOT_AVAIL && wait == LockWaitError)
+	if (LockAcquire(&tag, mode, false, wait != LockWaitBlock) != LOCKACQUIRE_NOT_AVAIL)
+		return true;
+	if (wait == LockWaitError)
 		ereport(ERROR, errcode(ERRCODE_LOCK_NOT_AVAILABLE),
 				errmsg("could not obtain lock on partition in relation \"%s\"", table->name));
-	return result;
+	return false;
+}
+
+static bool
+wait_until_free(const Table *table, LOCKTAG tag, LOCKMODE mode, LockWaitPolicy wait)
+{
+	return acquire(table, tag, mode, wait) && LockRelease(&tag, mode, false);
 }
 
 static LOCKMODE
 full_mode(LockRequest request)
 {
 	return request.shared ? ShareLock : ExclusiveLock;
+}
+
+static LOCKMODE
+intention_mode(LockRequest request)
+{
+	return request.shared ? RowShareLock : RowExclusiveLock;
+}
+
+int
+most_partition_locks(void)
+{
+	return 4 * Min(max_locks_per_xact, INT_MAX / 4);
 }
 
 bool
@@ -88,41 +111,59 @@ all_partitions_are_locked(const Table *table, LockRequest request)
 }
 
 void
-lock_all_partitions(const Table *table, LockRequest request)
+lock_all_partitions(const Table *table)
 {
-	acquire(table, tag_of(LOCK_KEYS, table->relid, 0), full_mode(request), LockWaitBlock);
+	LOCKTAG tag = tag_of(LOCK_KEYS, table->relid, 0);
+	bool holds_some = lock_is_held(&tag, RowShareLock) || lock_is_held(&tag, RowExclusiveLock);
+
+	acquire(table, tag, ExclusiveLock, holds_some ? LockWaitSkip : LockWaitBlock);
+}
+
+/* The lock is not held while the gate is closed, since the gate's holder may want it. */
+static bool
+lock_through_gate(const Table *table, LOCKTAG tag, LockRequest request)
+{
+	LOCKTAG gate = tag_of(LOCK_GATE, table->relid, 0);
+
+	while (acquire(table, tag, full_mode(request), request.wait))
+	{
+		if (wait_until_free(table, gate, intention_mode(request), LockWaitSkip))
+		{
+			partition_locks++;
+			return true;
+		}
+		LockRelease(&tag, full_mode(request), false);
+		if (!wait_until_free(table, gate, intention_mode(request), request.wait))
+			break;
+	}
+	return false;
 }
 
 bool
 lock_partition(const Table *table, Bytes partition, LockRequest request)
 {
+	LOCKMODE mode = full_mode(request);
 	LOCKTAG keys = tag_of(LOCK_KEYS, table->relid, 0);
 	LOCKTAG tag =
 		tag_of(LOCK_PARTITION, table->relid, hash_bytes(partition.data, (int) partition.size));
 
-	if (lock_is_held(&tag, full_mode(request)) || all_partitions_are_locked(table, request))
+	if (lock_is_held(&tag, mode) || all_partitions_are_locked(table, request))
 		return true;
-	if (partition_locks >= MOST_PARTITION_LOCKS)
-		return acquire(table, keys, full_mode(request), request.wait) != LOCKACQUIRE_NOT_AVAIL;
-
-	/* Whoever skips locked partitions expects to share the table with others who do. */
-	if (partition_locks >= FEW_PARTITION_LOCKS && request.wait != LockWaitSkip &&
-		acquire(table, keys, full_mode(request), LockWaitSkip) != LOCKACQUIRE_NOT_AVAIL)
-		return true;
-
-	if (acquire(table, keys, request.shared ? RowShareLock : RowExclusiveLock, request.wait) ==
-			LOCKACQUIRE_NOT_AVAIL ||
-		acquire(table, tag, full_mode(request), request.wait) == LOCKACQUIRE_NOT_AVAIL)
+	if (!acquire(table, keys, intention_mode(request), request.wait))
 		return false;
-	partition_locks++;
-	return true;
+	if (partition_locks < most_partition_locks())
+		return lock_through_gate(table, tag, request);
+
+	return acquire(table, keys, mode, LockWaitSkip) ||
+		   (acquire(table, tag_of(LOCK_GATE, table->relid, 0), mode, request.wait) &&
+			wait_until_free(table, tag, mode, request.wait));
 }
 
 bool
 lock_upkeep(const Table *table, bool wait)
 {
 	return acquire(table, tag_of(LOCK_UPKEEP, table->relid, 0), ExclusiveLock,
-				   wait ? LockWaitBlock : LockWaitSkip) != LOCKACQUIRE_NOT_AVAIL;
+				   wait ? LockWaitBlock : LockWaitSkip);
 }
 
 void

@@ -22,14 +22,16 @@ typedef struct LockRequest
 
 #define LOCK_TO_WRITE ((LockRequest){false, LockWaitBlock})
 
-/* A transaction that wants more partitions than this tries to lock the whole table. */
-#define FEW_PARTITION_LOCKS 32
-
 extern void locks_init(void);
+
+/* How many partitions a transaction may lock one by one; with more it holds up whole tables. */
+extern int most_partition_locks(void);
 
 /* Returns false only under SKIP LOCKED. */
 extern bool lock_partition(const Table *table, Bytes partition, LockRequest request);
-extern void lock_all_partitions(const Table *table, LockRequest request);
+
+/* Gives up rather than wait while it holds some of them, which could deadlock. */
+extern void lock_all_partitions(const Table *table);
 extern bool all_partitions_are_locked(const Table *table, LockRequest request);
 
 /* Excludes other flushes and compactions of the table.  Returns false if it would have to wait. */
