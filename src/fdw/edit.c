@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "executor/executor.h"
 #include "utils/array.h"
 #include "utils/jsonb.h"
@@ -27,25 +26,36 @@ typedef struct Edit
 
 /*
  * Orders this statement's additions to a list after all earlier ones.  It is
- * the same for a partition's rows, which may all append to one static list.
+ * the same for a partition's rows, so that a static list is added to once.
  */
 static int64
 list_order(const Edit *edit)
 {
 	Modify *modify = edit->modify;
+	Bytes partition = row_key_partition(&modify->old_key);
+	int64 order;
 
 	if (edit->stamp.time != PENDING_TIME)
 		return edit->stamp.time;
-	if (modify_partition_is_new(modify))
-		modify->list_order = clock_tick(modify->table);
-	return modify->list_order;
+	if (!attribute_is_shared(modify->table, edit->attribute))
+		return clock_tick(modify->table);
+
+	if (!modify->list_orders)
+		modify->list_orders = key_map_create(modify->context);
+	order = key_map_get(modify->list_orders, partition, NO_TIME);
+	if (order == NO_TIME)
+	{
+		order = clock_tick(modify->table);
+		key_map_set(modify->list_orders, partition, order);
+	}
+	return order;
 }
 
 static ElementList
 elements_of(const Edit *edit, NullableDatum value, ListEnd end)
 {
 	ElementStamp stamp = {edit->stamp.time, edit->stamp.expiry, end,
-						  end == LIST_WHOLE ? 0 : list_order(edit)};
+						  edit->attribute->collection == COLLECTION_LIST ? list_order(edit) : 0};
 
 	return value.isnull ? (ElementList){0}
 						: elements_from_datum(edit->attribute, value.value, stamp);
@@ -66,7 +76,7 @@ extend(Edit *edit, ListEnd end)
 static void
 put_missing(Edit *edit)
 {
-	ElementList all = elements_of(edit, edit->new_value, LIST_WHOLE);
+	ElementList all = elements_of(edit, edit->operand, LIST_WHOLE);
 	Jsonb *old = edit->old_value.isnull ? NULL : DatumGetJsonbP(edit->old_value.value);
 
 	for (int i = 0; i < all.count; i++)
@@ -145,30 +155,13 @@ remove_value(Edit *edit)
 }
 
 static NullableDatum
-operand_of(const CellWrite *write, TupleTableSlot *plan_slot)
+planned_value(TupleTableSlot *plan_slot, AttrNumber column)
 {
-	NullableDatum operand = {.isnull = true};
+	NullableDatum result = {.isnull = true};
 
-	if (write->operand)
-		operand.value = ExecGetJunkAttribute(plan_slot, write->operand, &operand.isnull);
-	return operand;
-}
-
-void
-edit_complete_row(const CellWrite *write, TupleTableSlot *slot, TupleTableSlot *plan_slot)
-{
-	NullableDatum operand = operand_of(write, plan_slot);
-	int number = write->attribute->number;
-	bool puts = write->edit == EDIT_PUT || write->edit == EDIT_PUT_MISSING;
-	HeapTuple row;
-
-	if (!puts || !slot->tts_isnull[number - 1] || operand.isnull)
-		return;
-	row = heap_modify_tuple_by_cols(ExecCopySlotHeapTuple(slot), slot->tts_tupleDescriptor, 1,
-									&number, &operand.value, &operand.isnull);
-	ExecForceStoreHeapTuple(row, slot, false);
-	ExecMaterializeSlot(slot);
-	slot_getallattrs(slot);
+	if (column)
+		result.value = slot_getattr(plan_slot, column, &result.isnull);
+	return result;
 }
 
 bool
@@ -181,12 +174,17 @@ edit_collection(Modify *modify, const CellWrite *write, TupleTableSlot *slot,
 		.stamp = modify_stamp(modify, write, slot),
 		.old_value = slot_value(modify->old_slot, write->attribute->number),
 		.new_value = slot_value(slot, write->attribute->number),
-		.operand = operand_of(write, plan_slot),
+		.operand = planned_value(plan_slot, write->operand),
 	};
 
 	/* The jsonb operators are strict. */
 	if (write->edit == EDIT_REPLACE ||
 		(edit.attribute->collection == COLLECTION_MAP && edit.operand.isnull))
+		return false;
+
+	/* After a trigger, the new value need not be what the expression gave. */
+	if (modify_has_before_triggers(modify) &&
+		!same_image(edit.new_value, planned_value(plan_slot, write->assigned), false, -1))
 		return false;
 
 	if (write->edit == EDIT_APPEND || write->edit == EDIT_PREPEND)

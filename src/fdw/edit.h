@@ -14,8 +14,4 @@
 extern bool edit_collection(Modify *modify, const CellWrite *write, TupleTableSlot *slot,
 							TupleTableSlot *plan_slot);
 
-/* Under "c = c || x", makes the new row show x where an empty map, being NULL, gave NULL. */
-extern void edit_complete_row(const CellWrite *write, TupleTableSlot *slot,
-							  TupleTableSlot *plan_slot);
-
 #endif

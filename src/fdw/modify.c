@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "access/sysattr.h"
 #include "executor/executor.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/memutils.h"
@@ -14,7 +13,6 @@
 #include "fdw/modify.h"
 #include "fdw/scan.h"
 #include "storage/clock.h"
-#include "storage/lookup.h"
 
 static Modify *
 create_modify(ModifyTableState *node, ResultRelInfo *target)
@@ -36,6 +34,24 @@ create_modify(ModifyTableState *node, ResultRelInfo *target)
 	return modify;
 }
 
+/* The statement may have other UPDATEs and DELETEs of the table, in its WITH clause. */
+static KeyMap *
+rows_done(const Modify *modify)
+{
+	ListCell *cell;
+
+	foreach (cell, modify->node->ps.state->es_opened_result_relations)
+	{
+		const ResultRelInfo *target = lfirst(cell);
+		const Modify *other = target->ri_FdwState;
+
+		if (RelationGetRelid(target->ri_RelationDesc) == modify->table->relid && other &&
+			other->done)
+			return other->done;
+	}
+	return key_map_create(modify->context);
+}
+
 void
 clustoreBeginForeignModify(ModifyTableState *node, ResultRelInfo *target, List *private,
 						   int subplan, int eflags)
@@ -50,12 +66,11 @@ clustoreBeginForeignModify(ModifyTableState *node, ResultRelInfo *target, List *
 
 	modify->edits = list_nth(private, MODIFY_EDITS);
 	modify->removes_statics = boolVal(list_nth(private, MODIFY_REMOVES_STATICS));
-	if (boolVal(list_nth(private, MODIFY_JOINED)))
-		modify->done = key_map_create(modify->context);
+	if (boolVal(list_nth(private, MODIFY_REPEATS_ROWS)))
+		modify->done = rows_done(modify);
 	modify->old_row_column =
 		ExecFindJunkAttributeInTlist(outerPlanState(node)->plan->targetlist, "wholerow");
-	modify->old_slot = ExecInitExtraTupleSlot(
-		node->ps.state, RelationGetDescr(target->ri_RelationDesc), &TTSOpsHeapTuple);
+	modify->old_slot = modify_make_slot(modify, &TTSOpsHeapTuple);
 	modify->old_key = row_key_make();
 	modify->last_partition = buf_make(current_arena());
 }
@@ -86,8 +101,19 @@ modify_begin_row(Modify *modify)
 	return MemoryContextSwitchTo(modify->row_context);
 }
 
+TupleTableSlot *
+modify_make_slot(const Modify *modify, const TupleTableSlotOps *kind)
+{
+	MemoryContext caller = MemoryContextSwitchTo(modify->context);
+	TupleTableSlot *slot = ExecInitExtraTupleSlot(
+		modify->node->ps.state, RelationGetDescr(modify->target->ri_RelationDesc), kind);
+
+	MemoryContextSwitchTo(caller);
+	return slot;
+}
+
 CellWrite *
-modify_plan_cells(Modify *modify, const Bitmapset *named, bool with_defaults)
+modify_plan_cells(Modify *modify, const Bitmapset *named)
 {
 	const Table *table = modify->table;
 	CellWrite *writes =
@@ -96,8 +122,7 @@ modify_plan_cells(Modify *modify, const Bitmapset *named, bool with_defaults)
 	for (int i = 0; i < table->attribute_count; i++)
 	{
 		const Attribute *attribute = &table->attributes[i];
-		bool given = bms_is_member(attribute->number - FirstLowInvalidHeapAttributeNumber, named) ||
-					 (with_defaults && attribute->has_default);
+		bool given = attribute_is_in(attribute, named);
 		CellWrite *write;
 
 		if (attribute->kind < ATTRIBUTE_CELL)
@@ -113,6 +138,16 @@ modify_plan_cells(Modify *modify, const Bitmapset *named, bool with_defaults)
 				attribute->number;
 	}
 	return writes;
+}
+
+bool
+modify_has_cell(const Modify *modify, const CellWrite *write, const TupleTableSlot *slot)
+{
+	AttrNumber number = write->attribute->number;
+
+	return !modify->mutation->key.bare || attribute_is_shared(modify->table, write->attribute) ||
+		   (!slot_value(slot, number).isnull &&
+			!TupleDescAttr(slot->tts_tupleDescriptor, number - 1)->attgenerated);
 }
 
 WriteStamp
@@ -170,16 +205,6 @@ modify_check_row(Modify *modify, TupleTableSlot *slot, bool routed)
 	}
 	if (relation->rd_rel->relispartition && (!routed || target->ri_TrigDesc))
 		ExecPartitionCheck(target, slot, estate, true);
-}
-
-void
-modify_require_free_key(Modify *modify)
-{
-	if (lock_and_find(modify->table, &modify->mutation->key))
-		ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
-				errmsg("duplicate key value violates the key of table \"%s\"", modify->table->name),
-				errdetail("A row's new key belongs to another row."),
-				errtable(modify->target->ri_RelationDesc));
 }
 
 bool
@@ -246,15 +271,4 @@ modify_delete_old_row(Modify *modify)
 		modify_delete_old_statics(modify);
 	else
 		mutation_delete_key(modify->mutation, key, deletion_time(modify, key));
-}
-
-bool
-modify_partition_is_new(Modify *modify)
-{
-	Bytes partition = row_key_partition(&modify->old_key);
-
-	if (bytes_equal(partition, buf_bytes(&modify->last_partition)))
-		return false;
-	buf_set(&modify->last_partition, partition);
-	return true;
 }

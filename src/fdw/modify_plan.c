@@ -10,12 +10,14 @@
 #include "access/sysattr.h"
 #include "access/table.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/appendinfo.h"
 #include "optimizer/optimizer.h"
 #include "parser/parsetree.h"
 #include "utils/fmgroids.h"
+#include "utils/fmgrprotos.h"
 #include "utils/lsyscache.h"
 
 #include "fdw/callbacks.h"
@@ -41,10 +43,16 @@ static const EditPattern patterns[] = {
 	{F_JSONB_DELETE_JSONB__TEXT, 0, EDIT_REMOVE_KEYS},
 };
 
+static Oid
+target_relid(PlannerInfo *root)
+{
+	return planner_rt_fetch(root->parse->resultRelation, root)->relid;
+}
+
 static const Attribute *
 target_attribute(PlannerInfo *root, const Table *table, int number)
 {
-	Oid target = planner_rt_fetch(root->parse->resultRelation, root)->relid;
+	Oid target = target_relid(root);
 
 	if (target != table->relid)
 		number = get_attnum(table->relid, get_attname(target, (AttrNumber) number, false));
@@ -83,31 +91,84 @@ is_target_column(PlannerInfo *root, Node *expression, int number)
 	return IsA(var, Var) && var->varno == root->parse->resultRelation && var->varattno == number;
 }
 
+static Const *
+empty_map(void)
+{
+	return makeConst(JSONBOID, -1, InvalidOid, -1,
+					 DirectFunctionCall1(jsonb_in, CStringGetDatum("{}")), false, false);
+}
+
+/* Is it the column, or COALESCE(column, '{}')? */
+static bool
+is_edited_column(PlannerInfo *root, Node *expression, int number)
+{
+	const List *choices = IsA(expression, CoalesceExpr) ? ((CoalesceExpr *) expression)->args : NIL;
+
+	if (list_length(choices) == 2 && equal(lsecond(choices), empty_map()))
+		expression = linitial(choices);
+	return is_target_column(root, expression, number);
+}
+
+/* Returns InvalidOid, and no arguments, if it is no call of a function or an operator. */
+static Oid
+called_function(Node *call, List **arguments)
+{
+	*arguments = NIL;
+	if (IsA(call, OpExpr))
+	{
+		*arguments = ((OpExpr *) call)->args;
+		return get_opcode(((OpExpr *) call)->opno);
+	}
+	if (IsA(call, FuncExpr))
+	{
+		*arguments = ((FuncExpr *) call)->args;
+		return ((FuncExpr *) call)->funcid;
+	}
+	return InvalidOid;
+}
+
+/* An empty map reads as NULL, which the strict operators || and - would never let it leave. */
+static void
+take_null_as_empty(PlannerInfo *root, Node *expression, int number)
+{
+	List *arguments;
+	Oid function = called_function(strip_implicit_coercions(expression), &arguments);
+	ListCell *cell;
+
+	check_stack_depth();
+	if (function != F_JSONB_CONCAT && function != F_JSONB_DELETE_JSONB_TEXT &&
+		function != F_JSONB_DELETE_JSONB__TEXT)
+		return;
+	foreach (cell, arguments)
+	{
+		if (is_target_column(root, lfirst(cell), number) && exprType(lfirst(cell)) == JSONBOID)
+		{
+			CoalesceExpr *choice = makeNode(CoalesceExpr);
+
+			choice->coalescetype = JSONBOID;
+			choice->args = list_make2(lfirst(cell), empty_map());
+			choice->location = -1;
+			lfirst(cell) = choice;
+		}
+		else
+			take_null_as_empty(root, lfirst(cell), number);
+	}
+}
+
 /* Recognizes the edit in the expression that is assigned to the target's column "number". */
 static CollectionEdit
 match_edit(PlannerInfo *root, Node *expression, int number, Node **operand)
 {
 	Node *call = strip_implicit_coercions(expression);
-	Oid function = InvalidOid;
-	List *arguments = NIL;
-
-	if (IsA(call, OpExpr))
-	{
-		function = get_opcode(((OpExpr *) call)->opno);
-		arguments = ((OpExpr *) call)->args;
-	}
-	else if (IsA(call, FuncExpr))
-	{
-		function = ((FuncExpr *) call)->funcid;
-		arguments = ((FuncExpr *) call)->args;
-	}
+	List *arguments;
+	Oid function = called_function(call, &arguments);
 
 	for (size_t i = 0; i < lengthof(patterns); i++)
 	{
 		const EditPattern *pattern = &patterns[i];
 
 		if (pattern->function != function ||
-			!is_target_column(root, list_nth(arguments, pattern->column_at), number))
+			!is_edited_column(root, list_nth(arguments, pattern->column_at), number))
 			continue;
 		*operand = list_nth(arguments, 1 - pattern->column_at);
 
@@ -121,9 +182,9 @@ match_edit(PlannerInfo *root, Node *expression, int number, Node **operand)
 }
 
 char *
-edit_operand_name(int operand)
+edit_operand_name(int column)
 {
-	return psprintf("clustore_operand_%d", operand);
+	return psprintf("clustore_operand_%d", column);
 }
 
 static void
@@ -157,14 +218,19 @@ plan_edits(PlannerInfo *root, const Table *table)
 		const Attribute *attribute = target_attribute(root, table, number);
 		const TargetEntry *assigned = list_nth(root->processed_tlist, foreach_current_index(cell));
 		Node *operand = NULL;
-		CollectionEdit edit = attribute->collection
-								  ? match_edit(root, (Node *) assigned->expr, number, &operand)
-								  : EDIT_REPLACE;
+		CollectionEdit edit;
 
+		if (!attribute->collection)
+			continue;
+
+		/* A parent's expressions also serve its other children. */
+		if (attribute->collection == COLLECTION_MAP && target_relid(root) == table->relid)
+			take_null_as_empty(root, (Node *) assigned->expr, number);
+		edit = match_edit(root, (Node *) assigned->expr, number, &operand);
 		if (edit >= EDIT_PUT)
-			add_junk_once(root, operand, edit_operand_name(number));
+			add_junk_once(root, operand, edit_operand_name(assigned->resno));
 		if (edit != EDIT_REPLACE)
-			edits = lappend(edits, list_make3_int(attribute->number, edit, number));
+			edits = lappend(edits, list_make3_int(attribute->number, edit, assigned->resno));
 	}
 	return edits;
 }
@@ -201,6 +267,29 @@ removes_statics(PlannerInfo *root, const Table *table)
 	return true;
 }
 
+static bool
+changes_rows_of(const Query *query, Oid relid)
+{
+	return (query->commandType == CMD_UPDATE || query->commandType == CMD_DELETE) &&
+		   rt_fetch(query->resultRelation, query->rtable)->relid == relid;
+}
+
+/* Has the whole statement, with its WITH clause, another UPDATE or DELETE of this one's target? */
+static bool
+has_rival(PlannerInfo *root)
+{
+	Oid target = target_relid(root);
+	int count;
+	ListCell *cell;
+
+	while (root->parent_root)
+		root = root->parent_root;
+	count = changes_rows_of(root->parse, target);
+	foreach (cell, root->parse->cteList)
+		count += changes_rows_of((Query *) lfirst_node(CommonTableExpr, cell)->ctequery, target);
+	return count > 1;
+}
+
 List *
 clustorePlanForeignModify(PlannerInfo *root, ModifyTable *plan, Index target, int subplan)
 {
@@ -208,9 +297,10 @@ clustorePlanForeignModify(PlannerInfo *root, ModifyTable *plan, Index target, in
 
 	if (plan->operation == CMD_INSERT)
 		return NIL;
-	return list_make3(makeBoolean(bms_membership(root->all_baserels) == BMS_MULTIPLE),
-					  makeBoolean(plan->operation == CMD_DELETE && removes_statics(root, table)),
-					  plan_edits(root, table));
+	return list_make3(
+		makeBoolean(bms_membership(root->all_baserels) == BMS_MULTIPLE || has_rival(root)),
+		makeBoolean(plan->operation == CMD_DELETE && removes_statics(root, table)),
+		plan_edits(root, table));
 }
 
 /* The scan that feeds a DELETE this table's rows and does nothing else, if there is one. */
@@ -260,7 +350,7 @@ clustorePlanDirectModify(PlannerInfo *root, ModifyTable *plan, Index target, int
 		plan->operation == CMD_DELETE ? find_bare_scan(outerPlan(plan), target) : NULL;
 	ScanSpec spec;
 
-	if (!scan)
+	if (!scan || has_rival(root))
 		return false;
 	spec = spec_from_list(scan->fdw_private);
 	if (spec.filter != NIL || tests_prefix(spec.keys))

@@ -27,13 +27,13 @@ typedef enum CollectionEdit
 /* The members of a ModifyTable's fdw_private for one of our tables. */
 typedef enum ModifyPrivate
 {
-	MODIFY_JOINED,          /* Boolean: a row may be handed over more than once */
+	MODIFY_REPEATS_ROWS,    /* Boolean: the statement may come to a row more than once */
 	MODIFY_REMOVES_STATICS, /* Boolean */
-	MODIFY_EDITS,           /* lists of attribute number, CollectionEdit and operand number */
+	MODIFY_EDITS,           /* lists of attribute number, CollectionEdit and the plan's column */
 } ModifyPrivate;
 
-/* The name of the junk column that has an edit's operand. */
-extern char *edit_operand_name(int operand);
+/* The name of the junk column that has the operand of the edit in one of the plan's columns. */
+extern char *edit_operand_name(int column);
 
 /* Could the statement, an UPDATE of this table or of its parent, change a row's key? */
 extern bool update_may_move_rows(PlannerInfo *root, const Table *table);

@@ -71,7 +71,7 @@ start_afresh(Mutation *mutation)
 		row_clear(&mutation->table->schema, mutation->head);
 	mutation->has_row = mutation->has_head = false;
 	mutation->oldest = PENDING_TIME;
-	mutation->newest = NO_TIME;
+	mutation->newest = mutation->newest_given = NO_TIME;
 }
 
 Mutation *
@@ -104,6 +104,8 @@ note_time(Mutation *mutation, int64 time)
 {
 	mutation->oldest = Min(mutation->oldest, time);
 	mutation->newest = Max(mutation->newest, time);
+	if (time != PENDING_TIME)
+		mutation->newest_given = Max(mutation->newest_given, time);
 }
 
 /* The place of a cell that is about to be written at "time". */
@@ -168,17 +170,31 @@ mutation_set_elements(Mutation *mutation, const Attribute *attribute, ElementLis
 		*claim_cell(mutation, attribute, stamp.time) = elements_to_cell(elements, NO_TOMBSTONE);
 }
 
-/* The spelling is as new as the newest cell, so that it lasts as long as any of them. */
 static void
-write_with_spelling(Mutation *mutation, Bytes key, Row *row)
+write_spelled(Mutation *mutation, Bytes key, Row *row, int64 time)
 {
 	const Table *table = mutation->table;
 
 	if (table->spelling_field != NO_FIELD)
 		row->cells[table->spelling_field - table->schema.key_count] =
-			(Cell){CELL_WRITTEN, mutation->newest, NEVER,
-				   value_of_bytes(buf_bytes(&mutation->key.spellings))};
+			(Cell){CELL_WRITTEN, time, NEVER, value_of_bytes(buf_bytes(&mutation->key.spellings))};
 	buffer_add_row(mutation->buffer, key, row, mutation->oldest);
+}
+
+/*
+ * The spelling must be as new as the newest cell, so as to last as long as any.
+ * Whether that has the clock's time or a given one is not known yet.
+ */
+static void
+write_with_spelling(Mutation *mutation, Bytes key, Row *row)
+{
+	write_spelled(mutation, key, row, mutation->newest);
+	if (mutation->table->spelling_field != NO_FIELD && mutation->newest == PENDING_TIME &&
+		mutation->newest_given != NO_TIME)
+	{
+		row_clear(&mutation->table->schema, row);
+		write_spelled(mutation, key, row, mutation->newest_given);
+	}
 }
 
 void

@@ -38,8 +38,9 @@ typedef struct Mutation
 	Row *head;
 	bool has_row; /* these two: something was set there */
 	bool has_head;
-	int64 oldest; /* these two are of the cells set */
+	int64 oldest; /* these three are of the cells set */
 	int64 newest;
+	int64 newest_given; /* PENDING_TIME aside */
 } Mutation;
 
 extern RowKey row_key_make(void);

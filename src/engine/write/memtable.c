@@ -9,6 +9,7 @@
  */
 #include "engine/write/memtable.h"
 
+#include "engine/row/collection.h"
 #include "engine/write/sort.h"
 
 /* The region grows by this share of its size, so that little of it is idle. */
@@ -149,6 +150,15 @@ merged_item(Memtable *memtable, Bytes key, Bytes data)
 	return sort_item(write_record(arena_alloc(memtable->merged, size), key, data));
 }
 
+/* A write of single elements adds to what is there. */
+static bool
+replaces_cell(const Schema *schema, int column, const Cell *cell)
+{
+	return column < 0 || schema->columns[column].role != COLUMN_COLLECTION ||
+		   cell->state != CELL_WRITTEN ||
+		   tombstone_exists(collection_open(cell, &schema->place).deletion);
+}
+
 /* Lets "later" win wherever both rows were written at the tick. */
 static void
 give_way(const Memtable *memtable, Row *earlier, const Row *later)
@@ -159,7 +169,7 @@ give_way(const Memtable *memtable, Row *earlier, const Row *later)
 		const Cell *theirs = i < 0 ? &later->marker : &later->cells[i];
 
 		if (theirs->state != CELL_ABSENT && theirs->time == memtable->tick &&
-			ours->time == memtable->tick)
+			ours->time == memtable->tick && replaces_cell(memtable->schema, i, theirs))
 			ours->state = CELL_ABSENT;
 	}
 }
