@@ -196,25 +196,30 @@ follow_alter_domain(Oid domain, const AlterDomainStmt *statement)
 }
 
 static void
+follow_new_table(Oid relid)
+{
+	if (get_rel_relispartition(relid))
+		follow_new_partition(relid);
+	else
+		reconcile_locking(relid, &(Occasion){0});
+}
+
+static void
 follow_simple_command(Node *statement, ObjectAddress object)
 {
+	bool on_relation = object.classId == RelationRelationId;
+
 	if (IsA(statement, AlterDomainStmt))
 		follow_alter_domain(object.objectId, (AlterDomainStmt *) statement);
+	else if (on_relation && IsA(statement, RenameStmt))
+		reconcile_family(object.objectId, &(Occasion){0});
+	else if (on_relation && (IsA(statement, CreateStmt) || IsA(statement, CreateForeignTableStmt)))
+		follow_new_table(object.objectId);
 	else if (object.classId == NamespaceRelationId &&
 			 !OidIsValid(get_namespace_oid(PRIVATE_SCHEMA, true)))
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("cannot rename schema \"%s\"", PRIVATE_SCHEMA),
 				errdetail("Extension \"%s\" keeps its data there.", EXTENSION_NAME));
-	else if (object.classId != RelationRelationId)
-		return;
-	else if (IsA(statement, RenameStmt))
-		reconcile_family(object.objectId, &(Occasion){0});
-	else if (!IsA(statement, CreateStmt) && !IsA(statement, CreateForeignTableStmt))
-		return;
-	else if (get_rel_relispartition(object.objectId))
-		follow_new_partition(object.objectId);
-	else
-		reconcile_locking(object.objectId, &(Occasion){0});
 }
 
 /* One statement may be reported as several commands on the same table. */

@@ -13,9 +13,9 @@ typedef struct Interleaving Interleaving;
 extern Interleaving *interleave_create(TableRead *read, TupleTableSlot *slot);
 
 /* Call this after each read_start(). */
-extern void interleave_start(Interleaving *interleaving);
+extern void interleave_start(Interleaving *work);
 
 /* Returns NULL at the end, or at the read's limit. */
-extern TupleTableSlot *interleave_next(Interleaving *interleaving);
+extern TupleTableSlot *interleave_next(Interleaving *work);
 
 #endif

@@ -163,7 +163,7 @@ match_edit(PlannerInfo *root, Node *expression, int number, Node **operand)
 	List *arguments;
 	Oid function = called_function(call, &arguments);
 
-	for (size_t i = 0; i < lengthof(patterns); i++)
+	for (size_t i = 0; arguments != NIL && i < lengthof(patterns); i++)
 	{
 		const EditPattern *pattern = &patterns[i];
 

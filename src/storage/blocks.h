@@ -12,10 +12,10 @@
 
 /* Opens nothing until the first seek. */
 extern BlockCursor *blocks_open_cursor(Table *table, int64 run, Snapshot snapshot);
-extern void blocks_close_cursor(BlockCursor *cursor);
+extern void blocks_close_cursor(BlockCursor *base);
 
 extern BlockSink *blocks_open_sink(Table *table, int64 run, CommandId command);
-extern void blocks_close_sink(BlockSink *sink);
+extern void blocks_close_sink(BlockSink *base);
 
 extern void blocks_delete(Table *table, int64 run, Snapshot snapshot, CommandId command);
 

@@ -61,8 +61,10 @@ progress_begin(Oid relid, Phase phase, int64 total)
 {
 	if (!reports)
 		attach();
-	for (Report *report = mine ? mine : reports; report < reports + MOST_REPORTS; report++)
+	for (ptrdiff_t i = mine ? mine - reports : 0; i < MOST_REPORTS; i++)
 	{
+		Report *report = &reports[i];
+
 		SpinLockAcquire(&report->mutex);
 		if (report == mine || report->progress.pid == 0)
 		{

@@ -85,6 +85,7 @@ spelling_of_key(const Table *table, const Attribute *attribute, Bytes spellings)
 	Parser in = parser_make(spellings, &table->schema.place);
 	int spelling = 0;
 
+	parser_require(&in, spellings.data != NULL, "key has no spelling");
 	for (int i = 0; i <= attribute->spelling; i++)
 		spelling = parse_count(&in, (int) MAX_ROW_SIZE);
 	return spelling;

@@ -20,7 +20,7 @@ extern void staging_insert(Table *table, EntryCursor *entries, CommandId command
 
 /* The cursor lives in the current context, and must be closed. */
 extern EntryCursor *staging_open(Table *table, Snapshot snapshot);
-extern void staging_close(EntryCursor *cursor);
+extern void staging_close(EntryCursor *base);
 
 extern StagingSummary staging_summarize(Table *table, Snapshot snapshot);
 

@@ -250,6 +250,7 @@ audit_partition(RunAudit *audit, int index, const Bytes *separator)
 	require(&block->place, !knows_open || tombstone_equal(markers.below, audit->open),
 			"range tombstone does not continue");
 
+	audit->open = markers.below;
 	for (int gap = 0; gap <= markers.count; gap++)
 	{
 		const Marker *marker = markers_ahead(&markers, gap, false);
@@ -264,8 +265,8 @@ audit_partition(RunAudit *audit, int index, const Bytes *separator)
 		pass(audit, marker->position, separator);
 		stats_add_tombstone(&audit->stats, marker->above);
 		audit->found.ranges += tombstone_exists(marker->above);
+		audit->open = marker->above;
 	}
-	audit->open = markers_open_in_gap(&markers, markers.count);
 	require(&block->place,
 			!tombstone_exists(audit->open) ||
 				(index == block->partition_count - 1 && (block->flags & BLOCK_CONTINUES)),

@@ -17,7 +17,7 @@ typedef struct RunAudit RunAudit;
 extern RunAudit *audit_create(const Schema *schema, const RunHeader *run, Arena *arena);
 
 /* Takes the blocks in the order of their separators. */
-extern void audit_block(RunAudit *audit, const StoredBlock *block);
+extern void audit_block(RunAudit *audit, const StoredBlock *stored);
 
 /* Compares the header's totals with the blocks', if none of those was missing or faulty. */
 extern void audit_finish(RunAudit *audit);
