@@ -125,6 +125,11 @@ DELETE FROM twin WHERE p = 0 AND c BETWEEN 500 AND 1500;
 DELETE FROM t WHERE p = 0 AND c BETWEEN 500 AND 1500;
 \echo :ROW_COUNT
 
+-- Only the heap partition's rows have a ctid.
+DELETE FROM low WHERE ctid = '(4294967295,0)';
+DELETE FROM t WHERE (tableoid, ctid) IN (SELECT tableoid, ctid FROM t LIMIT 1);
+SELECT count(DISTINCT ctid) FROM t WHERE p = 0 AND c >= 2000;
+
 -- A row can move in from a heap partition.  PostgreSQL moves none out of a foreign one.
 SELECT * FROM agree('UPDATE @ SET c = 1009 WHERE p = 0 AND c = 2001 RETURNING *');
 UPDATE t SET c = 1009 WHERE p = 0 AND c = 2004;

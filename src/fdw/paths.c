@@ -11,6 +11,7 @@
 
 #include "compat.h"
 #include "fdw/callbacks.h"
+#include "fdw/ctid.h"
 #include "fdw/estimate.h"
 #include "fdw/order.h"
 
@@ -23,6 +24,7 @@ clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 	Relation relation = table_open(relid, NoLock);
 	PlannedTable *planned = palloc0(sizeof(PlannedTable));
 
+	refuse_ctid(root, rel, relid);
 	planned->table = table_get(relation);
 	table_close(relation, NoLock);
 	estimate_table(planned);
