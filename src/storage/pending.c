@@ -219,13 +219,19 @@ buffer_close(WriteBuffer *buffer)
 }
 
 static void
+check_key_size(const Table *table, size_t size)
+{
+	if (size > MAX_KEY_SIZE)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("key size %zu exceeds maximum %d for table \"%s\"", size, MAX_KEY_SIZE,
+					   table->name),
+				errhint("Keep long values in other columns, and use a hash of them in the key."));
+}
+
+static void
 prepare_to_add(WriteBuffer *buffer, Bytes key, int64 oldest)
 {
-	if (key.size > MAX_KEY_SIZE)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("key size %zu exceeds maximum %d for table \"%s\"", key.size, MAX_KEY_SIZE,
-					   buffer->table->name),
-				errhint("Keep long values in other columns, and use a hash of them in the key."));
+	check_key_size(buffer->table, key.size);
 	if (buffer->state != BUFFER_FILLING)
 		send_buffer(buffer, false);
 	if (!buffer->memtable)
@@ -277,6 +283,9 @@ buffer_add_row(WriteBuffer *buffer, Bytes key, const Row *row, int64 oldest)
 void
 buffer_add_range(WriteBuffer *buffer, Bytes partition, const RangeTombstone *range)
 {
+	/* A bound may come to be a block's separator, and so an index key. */
+	check_key_size(buffer->table, partition.size + Max(range->slice.start.prefix.size,
+													   range->slice.end.prefix.size));
 	prepare_to_add(buffer, partition, PENDING_TIME);
 	memtable_add_range(buffer->memtable, partition, range);
 	account(buffer);
