@@ -7,6 +7,7 @@
 #include "fmgr.h"
 
 #include "settings.h"
+#include "storage/backlog.h"
 #include "storage/locks.h"
 #include "storage/pending.h"
 #include "storage/table.h"
@@ -22,4 +23,5 @@ _PG_init(void)
 	table_cache_init();
 	locks_init();
 	pending_init();
+	backlog_init();
 }

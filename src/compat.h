@@ -6,6 +6,7 @@
 #define CLUSTORE_COMPAT_H
 
 #include "access/genam.h"
+#include "commands/cluster.h"
 #include "commands/explain.h"
 #include "optimizer/pathnode.h"
 #include "utils/pg_locale.h"
@@ -49,12 +50,14 @@
 
 #define collation_is_bytewise(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
 #define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation, false)
+#define rewrite_table(relid) cluster_rel(table_open(relid, NoLock), InvalidOid, &(ClusterParams){0})
 #define pathkey_is_descending(pathkey) ((pathkey)->pk_cmptype == COMPARE_GT)
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, NULL, keys, 0)
 #else
 #define collation_is_bytewise(collation) lc_collate_is_c(collation)
 #define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation)
+#define rewrite_table(relid) cluster_rel(relid, InvalidOid, &(ClusterParams){0})
 #define pathkey_is_descending(pathkey) ((pathkey)->pk_strategy == BTGreaterStrategyNumber)
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, keys, 0)

@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 
 #include "admin/access.h"
+#include "storage/backlog.h"
 #include "storage/compaction.h"
 #include "storage/history.h"
 #include "storage/locks.h"
@@ -16,8 +17,9 @@
 PG_FUNCTION_INFO_V1(clustore_flush);
 PG_FUNCTION_INFO_V1(clustore_compact);
 
-static void
-run_upkeep(Oid relid, const char *name, void (*work)(Table *))
+/* The table stays locked, and its description valid, until the transaction ends. */
+static Table *
+lock_for_upkeep(Oid relid, const char *name)
 {
 	Relation relation;
 	Table *table;
@@ -26,22 +28,34 @@ run_upkeep(Oid relid, const char *name, void (*work)(Table *))
 	PreventCommandIfParallelMode(name);
 	relation = open_owned_table(relid, AccessShareLock);
 	table = table_get(relation);
-	lock_upkeep(table, true);
-	work(table);
-	history_record_work(relid, CHORE_FLUSH);
 	table_close(relation, NoLock);
+	return table;
 }
 
 Datum
 clustore_flush(PG_FUNCTION_ARGS)
 {
-	run_upkeep(PG_GETARG_OID(0), "clustore.flush()", compact_staging);
+	Table *table = lock_for_upkeep(PG_GETARG_OID(0), "clustore.flush()");
+
+	lock_chore(table->relid, CHORE_FLUSH, true);
+	if (compact_staging(table))
+	{
+		history_record_work(table->relid, CHORE_FLUSH);
+		backlog_note(table, 0, true);
+	}
 	PG_RETURN_VOID();
 }
 
 Datum
 clustore_compact(PG_FUNCTION_ARGS)
 {
-	run_upkeep(PG_GETARG_OID(0), "clustore.compact()", compact_everything);
+	Table *table = lock_for_upkeep(PG_GETARG_OID(0), "clustore.compact()");
+
+	for (Chore chore = 0; chore < CHORE_COUNT; chore++)
+		lock_chore(table->relid, chore, true);
+	compact_everything(table);
+	for (Chore chore = CHORE_FLUSH; chore <= CHORE_LONG_MERGE; chore++)
+		history_record_work(table->relid, chore);
+	backlog_note(table, 0, true);
 	PG_RETURN_VOID();
 }

@@ -7,21 +7,24 @@
  * COMMITTED only what the transaction sees is merged, nothing is purged, and a
  * source that another has replaced gives a serialization failure.
  *
- * The caller holds lock_upkeep(), except for compact_own_runs().
+ * A flush and two merges may run side by side, each under its lock_chore().  A
+ * merge first deletes its sources' headers, which tells others to leave them.
  */
 #ifndef CLUSTORE_COMPACTION_H
 #define CLUSTORE_COMPACTION_H
 
+#include "storage/chore.h"
 #include "storage/runs.h"
 
-/* Writes the staged rows as a run. */
-extern void compact_staging(Table *table);
+/* Writes the staged rows as a run; returns false if there are none. */
+extern bool compact_staging(Table *table);
 
-/* Merges staging and all runs into one. */
+/* Merges staging and all runs into one.  The caller has locked every chore. */
 extern void compact_everything(Table *table);
 
-/* Does one piece of what the policy asks for; returns false if that is nothing. */
-extern bool compact_by_policy(Table *table);
+/* Each does one piece of what the policy asks for. */
+extern Outcome compact_quickly(Table *table, Visit *visit);
+extern Outcome compact_at_length(Table *table, Visit *visit);
 
 /* Merges the runs from this id on that the current transaction wrote, if they are many. */
 extern void compact_own_runs(Table *table, int64 first_id);

@@ -21,6 +21,7 @@
 #include "utils/timestamp.h"
 
 #include "compat.h"
+#include "storage/attempt.h"
 #include "storage/history.h"
 #include "storage/store.h"
 
@@ -40,6 +41,13 @@ typedef struct Record
 	TimestampTz worked;
 	char *error;
 } Record;
+
+typedef struct Failure
+{
+	Oid relid;
+	Chore chore;
+	const ErrorData *error;
+} Failure;
 
 static Oid
 history_relid(void)
@@ -79,17 +87,19 @@ History
 history_read(Oid relid)
 {
 	Relation history = table_open(history_relid(), AccessShareLock);
-	History result = {DT_NOBEGIN, NULL};
+	History result = {.last_compaction = DT_NOBEGIN};
 	Record records[CHORE_COUNT];
 
 	read_records(history, relid, GetActiveSnapshot(), records);
 	table_close(history, AccessShareLock);
 	for (int i = 0; i < CHORE_COUNT; i++)
 	{
-		result.last_compaction = Max(result.last_compaction, records[i].worked);
+		if (i <= CHORE_LONG_MERGE)
+			result.last_compaction = Max(result.last_compaction, records[i].worked);
 		if (!result.last_error)
 			result.last_error = records[i].error;
 	}
+	result.last_shrink = records[CHORE_SHRINK].worked;
 	return result;
 }
 
@@ -135,10 +145,18 @@ history_record_work(Oid relid, Chore chore)
 	update(relid, chore, true, NULL);
 }
 
+static void
+record_failure(void *argument)
+{
+	const Failure *failure = argument;
+
+	update(failure->relid, failure->chore, false, public_error_text(failure->error));
+}
+
 void
 history_record_error(Oid relid, Chore chore, const ErrorData *error)
 {
-	update(relid, chore, false, public_error_text(error));
+	attempt(record_failure, &(Failure){relid, chore, error}, true);
 }
 
 void

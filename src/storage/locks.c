@@ -160,10 +160,11 @@ lock_partition(const Table *table, Bytes partition, LockRequest request)
 }
 
 bool
-lock_upkeep(const Table *table, bool wait)
+lock_chore(Oid relid, Chore chore, bool wait)
 {
-	return acquire(table, tag_of(LOCK_UPKEEP, table->relid, 0), ExclusiveLock,
-				   wait ? LockWaitBlock : LockWaitSkip);
+	LOCKTAG tag = tag_of(LOCK_UPKEEP, relid, chore);
+
+	return LockAcquire(&tag, ExclusiveLock, false, !wait) != LOCKACQUIRE_NOT_AVAIL;
 }
 
 void

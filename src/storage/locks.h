@@ -11,6 +11,7 @@
 
 #include "nodes/lockoptions.h"
 
+#include "storage/chore.h"
 #include "storage/table.h"
 
 /* How a statement that reads and then writes locks what it reads. */
@@ -34,8 +35,8 @@ extern bool lock_partition(const Table *table, Bytes partition, LockRequest requ
 extern void lock_all_partitions(const Table *table);
 extern bool all_partitions_are_locked(const Table *table, LockRequest request);
 
-/* Excludes other flushes and compactions of the table.  Returns false if it would have to wait. */
-extern bool lock_upkeep(const Table *table, bool wait);
+/* Whoever waits for several takes them in order.  Returns false if it would have to wait. */
+extern bool lock_chore(Oid relid, Chore chore, bool wait);
 
 /* Held briefly, around changes to the clock's lease. */
 extern void lock_lease(void);

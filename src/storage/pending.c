@@ -10,6 +10,7 @@
 
 #include "engine/write/memtable.h"
 #include "settings.h"
+#include "storage/backlog.h"
 #include "storage/clock.h"
 #include "storage/compaction.h"
 #include "storage/locks.h"
@@ -142,6 +143,7 @@ send_buffer(WriteBuffer *buffer, bool more_follows)
 		staging_insert(buffer->table, entries, buffer->command);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);
+	backlog_note(buffer->table, (int64) memtable_count(buffer->memtable), to_run);
 	if (more_follows && dlist_head_node(&buffers) == dlist_tail_node(&buffers))
 		recycle_buffer(buffer);
 	else

@@ -24,12 +24,14 @@ current_run(Table *table, Part *part)
 	const Place *place = &table->schema.place;
 	Bytes header = bytes_from_varlena(part_column(part, RUNS_HEADER, place));
 	StoredRun *run = palloc(sizeof(StoredRun) + header.size);
+	HeapTupleHeader tuple = ExecFetchSlotHeapTuple(part->slot, false, NULL)->t_data;
 
 	header.data = memcpy(run + 1, header.data, header.size);
 	run_header_parse(&run->header, DatumGetInt64(part_column(part, RUNS_RUN, place)), header,
 					 &table->schema);
 	run->tuple = part->slot->tts_tid;
-	run->writer = HeapTupleHeaderGetXmin(ExecFetchSlotHeapTuple(part->slot, false, NULL)->t_data);
+	run->writer = HeapTupleHeaderGetXmin(tuple);
+	run->deleter = HeapTupleHeaderGetRawXmax(tuple);
 	return &run->header;
 }
 
@@ -82,12 +84,11 @@ runs_write(Table *table, Merge *merge, const Purge *purge, CommandId command)
 }
 
 void
-runs_delete(Table *table, const RunHeader *run, Snapshot snapshot, CommandId command)
+runs_delete(Table *table, const RunHeader *run, CommandId command)
 {
 	Part part = part_open(store_ids(table)->runs, RowExclusiveLock);
 	ItemPointerData tuple = stored_run(run)->tuple;
 
 	part_delete(&part, &tuple, command);
 	part_close(&part);
-	blocks_delete(table, run->id, snapshot, command);
 }

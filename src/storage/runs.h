@@ -13,6 +13,7 @@ typedef struct StoredRun
 	RunHeader header; /* first, so that a list of headers is a list of these */
 	ItemPointerData tuple;
 	TransactionId writer;
+	TransactionId deleter; /* may have rolled back */
 } StoredRun;
 
 typedef struct RunList
@@ -33,7 +34,7 @@ extern RunList runs_list(Table *table, Snapshot snapshot);
 /* Writes what is left of the merge after the purge as a new run, if anything is. */
 extern void runs_write(Table *table, Merge *merge, const Purge *purge, CommandId command);
 
-/* Deletes a listed run with its blocks. */
-extern void runs_delete(Table *table, const RunHeader *run, Snapshot snapshot, CommandId command);
+/* Deletes a listed run's header.  The caller goes on to delete its blocks. */
+extern void runs_delete(Table *table, const RunHeader *run, CommandId command);
 
 #endif

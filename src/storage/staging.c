@@ -173,6 +173,18 @@ staging_summarize(Table *table, Snapshot snapshot)
 	return summary;
 }
 
+bool
+staging_is_empty(Table *table, Snapshot snapshot)
+{
+	Part part = part_open(store_ids(table)->staging, AccessShareLock);
+	TableScanDesc scan = table_beginscan(part.heap, snapshot, 0, NULL);
+	bool found = table_scan_getnextslot(scan, ForwardScanDirection, part.slot);
+
+	table_endscan(scan);
+	part_close(&part);
+	return !found;
+}
+
 void
 staging_delete(Table *table, Snapshot snapshot, CommandId command)
 {

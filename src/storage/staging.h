@@ -22,6 +22,7 @@ extern void staging_insert(Table *table, EntryCursor *entries, CommandId command
 extern EntryCursor *staging_open(Table *table, Snapshot snapshot);
 extern void staging_close(EntryCursor *base);
 
+extern bool staging_is_empty(Table *table, Snapshot snapshot);
 extern StagingSummary staging_summarize(Table *table, Snapshot snapshot);
 
 /* Deletes every entry that the snapshot sees. */

@@ -8,6 +8,7 @@
 #include "utils/snapmgr.h"
 
 #include "settings.h"
+#include "storage/backlog.h"
 #include "storage/blocks.h"
 #include "storage/pending.h"
 #include "storage/staging.h"
@@ -69,6 +70,7 @@ view_open(Table *table, Snapshot snapshot, int flags)
 	View *view = begin_view(table, snapshot, flags);
 	List *entries = pending_reveal(table, view->snapshot->curcid);
 
+	backlog_note_use(table);
 	view->staging = staging_open(table, view->snapshot);
 	merge_sources(view, table, runs_list(table, view->snapshot), lappend(entries, view->staging),
 				  (flags & VIEW_CACHED) ? session_cache() : NULL);

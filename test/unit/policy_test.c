@@ -115,15 +115,39 @@ TEST(policy_collects_garbage_once_ripe)
 	deleter.stats.last_made = 2;
 	policy_sort(runs, COUNT_OF(runs));
 	CHECK(runs[0] == &data && runs[1] == &deleter);
-	CHECK_INT(policy_choose_garbage(runs, 3, 1 + grace, grace, chosen), ==, 0);
-	CHECK(policy_choose_garbage(runs, 3, 2 + grace, grace, chosen) == 2 && !chosen[2]);
+	CHECK_INT(policy_choose_garbage(runs, 3, (GarbageTerms){1 + grace, grace, false}, chosen), ==,
+			  0);
+	CHECK(policy_choose_garbage(runs, 3, (GarbageTerms){2 + grace, grace, false}, chosen) == 2 &&
+		  !chosen[2]);
 
 	/* One range does not have a large run rewritten at once. */
 	data = run_written_at(1, 1000000);
-	CHECK_INT(policy_choose_garbage(runs, 3, 2 + grace, grace, chosen), ==, 0);
-	CHECK_INT(policy_choose_garbage(runs, 3, 1 + DAY, grace, chosen), ==, 2);
+	CHECK_INT(policy_choose_garbage(runs, 3, (GarbageTerms){2 + grace, grace, false}, chosen), ==,
+			  0);
+	CHECK_INT(policy_choose_garbage(runs, 3, (GarbageTerms){1 + DAY, grace, false}, chosen), ==, 2);
 
 	/* Tombstones that a compaction kept after their grace would only be kept again. */
 	deleter.created = 2 + grace;
-	CHECK_INT(policy_choose_garbage(runs, 3, 1 + DAY, grace, chosen), ==, 0);
+	CHECK_INT(policy_choose_garbage(runs, 3, (GarbageTerms){1 + DAY, grace, false}, chosen), ==, 0);
+	CHECK_INT(policy_choose_garbage(runs, 3, (GarbageTerms){1 + DAY, grace, true}, chosen), ==, 2);
+	CHECK_INT(policy_choose_garbage(runs + 1, 2, (GarbageTerms){1 + DAY, grace, true}, chosen), ==,
+			  0);
+}
+
+TEST(policy_foresees_ripening)
+{
+	const int64_t grace = 100;
+	RunHeader lasting = run_written_at(1, 1000000);
+	RunHeader expiring = run_written_at(2, 1000);
+	RunHeader deleter = run_written_at(3, 1000);
+	const RunHeader *runs[] = {&lasting, &expiring, &deleter};
+
+	expiring.stats.last_expiry = 500;
+	deleter.ranges = deleter.stats.tombstones = 1;
+	deleter.stats.last_made = 3;
+	CHECK_INT(policy_next_ripening(runs, 1, 4, grace), ==, NEVER);
+	CHECK_INT(policy_next_ripening(runs, 3, 4, grace), ==, 3 + grace);
+	CHECK_INT(policy_next_ripening(runs, 3, 3 + grace, grace), ==, 500 + grace);
+	CHECK_INT(policy_next_ripening(runs, 3, 500 + grace, grace), ==, 1 + DAY);
+	CHECK_INT(policy_next_ripening(runs, 3, 1 + DAY, grace), ==, NEVER);
 }

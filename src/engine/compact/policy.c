@@ -96,15 +96,11 @@ policy_choose_tier(const RunHeader *const *runs, int count, int patience, bool *
 	return best_length;
 }
 
-/* Has the grace of the run's tombstones ended since it was written? */
 static bool
-has_ripe_garbage(const RunHeader *run, int64_t now, int64_t grace)
+has_garbage(const RunHeader *run)
 {
-	int64_t made = run->stats.last_made;
-
-	return run->stats.tombstones > 0 && made <= now - grace &&
-		   (run->ranges > 0 || run->stats.tombstones >= run->rows / GARBAGE_SHARE) &&
-		   made > wrapping_sub(run->created, grace);
+	return run->stats.tombstones > 0 &&
+		   (run->ranges > 0 || run->stats.tombstones >= run->rows / GARBAGE_SHARE);
 }
 
 static bool
@@ -133,18 +129,60 @@ choose_covered(const RunHeader *const *runs, int count, const RunHeader *deleter
 	return chosen_count;
 }
 
+/*
+ * Tombstones that were written out after their grace might only be kept again.
+ * They get another try if that leaves fewer runs, and so cannot go on for ever.
+ */
+static bool
+is_promising(const RunHeader *deleter, int chosen_count, GarbageTerms terms)
+{
+	if (deleter->stats.last_made > wrapping_sub(deleter->created, terms.grace))
+		return chosen_count > 0;
+	return terms.is_idle && chosen_count > 1;
+}
+
 int
-policy_choose_garbage(const RunHeader *const *runs, int count, int64_t now, int64_t grace,
-					  bool *chosen)
+policy_choose_garbage(const RunHeader *const *runs, int count, GarbageTerms terms, bool *chosen)
 {
 	for (int i = 0; i < count; i++)
 	{
-		int chosen_count = has_ripe_garbage(runs[i], now, grace)
-							   ? choose_covered(runs, count, runs[i], now, chosen)
-							   : 0;
+		int chosen_count;
 
-		if (chosen_count > 0)
+		if (!has_garbage(runs[i]) || runs[i]->stats.last_made > terms.now - terms.grace)
+			continue;
+		chosen_count = choose_covered(runs, count, runs[i], terms.now, chosen);
+		if (is_promising(runs[i], chosen_count, terms))
 			return chosen_count;
 	}
 	return 0;
+}
+
+/* The earlier of "next" and the end of a wait, unless that is over. */
+static int64_t
+sooner(int64_t next, int64_t now, int64_t start, int64_t wait)
+{
+	return start > now - wait && start < next - wait ? start + wait : next;
+}
+
+int64_t
+policy_next_ripening(const RunHeader *const *runs, int count, int64_t now, int64_t grace)
+{
+	int64_t next = NEVER;
+	bool any_ranges = false;
+
+	for (int i = 0; i < count; i++)
+	{
+		const TimeStats *stats = &runs[i]->stats;
+
+		next = sooner(next, now, GREATER(stats->last_expiry, stats->last_made), grace);
+		if (has_garbage(runs[i]))
+			next = sooner(next, now, stats->last_made, grace);
+		any_ranges |= runs[i]->ranges > 0;
+	}
+	for (int i = 0; any_ranges && i < count; i++)
+	{
+		if (runs[i]->stored_bytes >= LARGE_SIZE)
+			next = sooner(next, now, runs[i]->created, RANGE_REWRITE_INTERVAL);
+	}
+	return next;
 }

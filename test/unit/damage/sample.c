@@ -273,7 +273,9 @@ plan_compaction(const Store *store, PurgeRule rule)
 		headers[i] = &store->runs[i]->header;
 	policy_sort(headers, store->run_count);
 	policy_choose_tier(headers, store->run_count, 1, chosen);
-	policy_choose_garbage(headers, store->run_count, SAMPLE_NOW + 10, 5, chosen);
+	policy_choose_garbage(headers, store->run_count, (GarbageTerms){SAMPLE_NOW + 10, 5, true},
+						  chosen);
+	policy_next_ripening(headers, store->run_count, SAMPLE_NOW, 5);
 	find_dead_runs(headers, store->run_count, rule, chosen);
 }
 
