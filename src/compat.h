@@ -9,7 +9,6 @@
 #include "commands/cluster.h"
 #include "commands/explain.h"
 #include "optimizer/pathnode.h"
-#include "utils/pg_locale.h"
 
 #if PG_VERSION_NUM < 150000
 #error "clustore_fdw needs PostgreSQL 15 or later"
@@ -47,6 +46,7 @@
 #if PG_VERSION_NUM >= 180000
 #include "commands/explain_format.h"
 #include "commands/explain_state.h"
+#include "utils/pg_locale.h"
 
 #define collation_is_bytewise(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
 #define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation, false)
@@ -55,6 +55,9 @@
 #define begin_index_scan(heap, index, snapshot, keys)                                              \
 	index_beginscan(heap, index, snapshot, NULL, keys, 0)
 #else
+/* From utils/pg_locale.h, which would make a build need ICU's headers. */
+extern bool lc_collate_is_c(Oid collation);
+
 #define collation_is_bytewise(collation) lc_collate_is_c(collation)
 #define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation)
 #define rewrite_table(relid) cluster_rel(relid, InvalidOid, &(ClusterParams){0})
