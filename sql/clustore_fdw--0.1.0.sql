@@ -177,7 +177,8 @@ BEGIN
         WHERE a.grantee <> d.defaclrole AND pg_get_userbyid(d.defaclrole) = current_user
     LOOP
         EXECUTE format('REVOKE CREATE ON SCHEMA clustore FROM %1$s;'
-            'REVOKE TRIGGER, REFERENCES ON ALL TABLES IN SCHEMA clustore FROM %1$s;'
+            'REVOKE UPDATE, DELETE, TRUNCATE, REFERENCES, TRIGGER'
+            ' ON ALL TABLES IN SCHEMA clustore FROM %1$s;'
             'REVOKE ALL ON SCHEMA clustore_data FROM %1$s;'
             'REVOKE ALL ON ALL TABLES IN SCHEMA clustore_data FROM %1$s;'
             'REVOKE ALL ON ALL SEQUENCES IN SCHEMA clustore_data FROM %1$s', grantee);

@@ -141,7 +141,7 @@ ALTER DEFAULT PRIVILEGES GRANT ALL ON SEQUENCES TO regress_ddl_owner;
 ALTER DEFAULT PRIVILEGES GRANT ALL ON SCHEMAS TO regress_ddl_owner;
 CREATE EXTENSION clustore_fdw;
 CREATE FOREIGN TABLE t (p int) SERVER clustore OPTIONS (partition_key 'p');
-SELECT count(*) FILTER (WHERE has_table_privilege('regress_ddl_owner', oid, 'TRIGGER')) AS with_triggers,
+SELECT count(*) FILTER (WHERE has_table_privilege('regress_ddl_owner', oid, 'TRIGGER, UPDATE, DELETE')) AS changeable,
        count(*) FILTER (WHERE has_table_privilege('regress_ddl_owner', oid, 'SELECT, INSERT, UPDATE, DELETE, TRUNCATE')
                           AND relnamespace = 'clustore_data'::regnamespace) AS open
 FROM pg_class WHERE relnamespace IN ('clustore'::regnamespace, 'clustore_data'::regnamespace);

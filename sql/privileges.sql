@@ -37,6 +37,10 @@ SET clustore.test_clock = '2001-01-01';
 RESET ROLE;
 
 -- Functions
+CREATE FOREIGN TABLE source (p int, c int, v int) SERVER clustore OPTIONS (partition_key 'p', clustering_key 'c');
+INSERT INTO source VALUES (9, 9, 9);
+SELECT clustore.export('source') AS chunk \gset
+DROP FOREIGN TABLE source;
 CREATE TABLE grants (number serial, grants text);
 INSERT INTO grants (grants) VALUES (''), ('SELECT (p, c, v, life)'), ('SELECT (p, c, v, secret, life)'),
     ('SELECT'), ('pg_read_all_data'), ('INSERT, UPDATE'), ('INSERT, DELETE'), ('UPDATE, DELETE'),
@@ -47,8 +51,16 @@ FROM grants, (VALUES
     ('flush', $$flush('t')$$),
     ('compact', $$compact('t')$$),
     ('verify', $$verify('t')$$),
-    ('fragments', $$fragments('t', '{1}')$$)) calls (name, call)
+    ('fragments', $$fragments('t', '{1}')$$),
+    ('digest', $$digest('t', '{2}')$$),
+    ('export', $$export('t')$$),
+    ('import', format($$import('t', %L)$$, :'chunk'))) calls (name, call)
 GROUP BY name ORDER BY name;
+
+-- A restore is an import.
+SELECT grants FROM grants
+WHERE outcome(grants, format($$INSERT INTO clustore.dump VALUES ('privileges.t', %L)$$, :'chunk')) = 'yes'
+ORDER BY number;
 
 SET ROLE regress_guest;
 SELECT clustore.table_size('t') > 0 AS size, (SELECT sum(rows) FROM clustore.runs('t')) AS in_runs,

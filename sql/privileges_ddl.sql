@@ -63,12 +63,15 @@ SET standard_conforming_strings = off;
 ALTER TABLE :t RENAME "p', x 'y" TO "\'); SELECT trap(); --";
 RESET standard_conforming_strings;
 ALTER TABLE :t ADD d int DEFAULT 5 CHECK (d > 0);
-SELECT clustore.flush(:'t'), clustore.compact(:'t'), clustore.table_size(:'t') > 0 AS has_size,
+SELECT clustore.flush(:'t'), clustore.compact(:'t');
+SELECT clustore.table_size(:'t') > 0 AS has_size,
        (SELECT count(*) FROM clustore.verify(:'t')) AS faults,
        (SELECT count(*) FROM clustore.fragments(:'t', '{1}')) AS fragments,
        (SELECT rows FROM clustore.tables WHERE table_name OPERATOR(pg_catalog.=) :'t'::regclass);
-TABLE :t;
+SELECT clustore.digest(:'t') AS digest, clustore.export(:'t') AS chunk \gset
 TRUNCATE :t;
+INSERT INTO clustore.dump VALUES (:'t', :'chunk');
+SELECT *, clustore.digest(:'t') = :'digest' AS same FROM :t;
 DROP FOREIGN TABLE :t;
 
 -- Other DDL is as it was: it works for a role that cannot use our schemas, and locks nothing of ours.
