@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "fdw/callbacks.h"
 #include "settings.h"
 #include "storage/backlog.h"
 #include "storage/locks.h"
@@ -24,4 +25,5 @@ _PG_init(void)
 	locks_init();
 	pending_init();
 	backlog_init();
+	upper_paths_init();
 }

@@ -66,6 +66,18 @@ extern bool lc_collate_is_c(Oid collation);
 	index_beginscan(heap, index, snapshot, keys, 0)
 #endif
 
+/* The comparisons that stop a window function, and what each compares it with, and how. */
+#if PG_VERSION_NUM >= 170000
+#define window_run_conditions(function, window) ((function)->runCondition)
+#define run_condition_operand(condition) ((Node *) castNode(WindowFuncRunCondition, condition)->arg)
+#define run_condition_operator(condition) (castNode(WindowFuncRunCondition, condition)->opno)
+#else
+#define window_run_conditions(function, window) ((window)->runCondition)
+#define run_condition_operand(condition)                                                           \
+	(IsA(get_leftop(condition), WindowFunc) ? get_rightop(condition) : get_leftop(condition))
+#define run_condition_operator(condition) (castNode(OpExpr, condition)->opno)
+#endif
+
 /* The caller fills in the rows, the costs, the order and the private data. */
 static inline ForeignPath *
 blank_scan_path(PlannerInfo *root, RelOptInfo *rel, Relids required_outer)
@@ -77,6 +89,18 @@ blank_scan_path(PlannerInfo *root, RelOptInfo *rel, Relids required_outer)
 	return create_foreignscan_path(root, rel, NULL, 0, 0, 0, NIL, required_outer, NULL, NIL, NIL);
 #else
 	return create_foreignscan_path(root, rel, NULL, 0, 0, 0, NIL, required_outer, NULL, NIL);
+#endif
+}
+
+static inline ForeignPath *
+blank_upper_path(PlannerInfo *root, RelOptInfo *rel)
+{
+#if PG_VERSION_NUM >= 180000
+	return create_foreign_upper_path(root, rel, rel->reltarget, 0, 0, 0, 0, NIL, NULL, NIL, NIL);
+#elif PG_VERSION_NUM >= 170000
+	return create_foreign_upper_path(root, rel, rel->reltarget, 0, 0, 0, NIL, NULL, NIL, NIL);
+#else
+	return create_foreign_upper_path(root, rel, rel->reltarget, 0, 0, 0, NIL, NULL, NIL);
 #endif
 }
 

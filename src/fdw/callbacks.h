@@ -11,6 +11,11 @@
 extern void clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid);
 extern void clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid);
 
+/* upper.c */
+extern void upper_paths_init(void);
+extern void clustoreGetForeignUpperPaths(PlannerInfo *root, UpperRelationKind stage,
+										 RelOptInfo *input, RelOptInfo *output, void *extra);
+
 /* plan.c */
 extern ForeignScan *clustoreGetForeignPlan(PlannerInfo *root, RelOptInfo *rel, Oid relid,
 										   ForeignPath *path, List *tlist, List *clauses,

@@ -23,6 +23,16 @@
 /* Finding a block and opening it, in units of cpu_operator_cost. */
 #define SEEK_OPERATIONS 200
 
+/* In the same units: decoding a row, and adding a value to a tally. */
+#define DECODE_OPERATIONS 0.5
+#define TALLY_OPERATIONS 0.1
+
+/* Handing a row to the executor, in units of cpu_tuple_cost. */
+#define HANDING_UP 0.5
+
+/* For a limit per partition that is not known until the scan starts. */
+#define LIKELY_LIMIT 10
+
 static double
 staged_rows(Table *table)
 {
@@ -84,8 +94,22 @@ key_selectivity(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions
 	return clauselist_selectivity(root, clauses, (int) rel->relid, JOIN_INNER, NULL);
 }
 
+static double
+most_per_partition(PlannerInfo *root, const ScanChoice *choice)
+{
+	const Const *count;
+
+	if (!choice->per_partition)
+		return INFINITY;
+	count = (const Const *) estimate_expression_value(root, choice->per_partition);
+	if (!IsA(count, Const) || count->constisnull)
+		return LIKELY_LIMIT;
+	return clamp_row_est((double) DatumGetInt64(count->constvalue)) *
+		   (choice->spec.from_both_ends ? 2 : 1);
+}
+
 static void
-estimate_rows(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
+estimate_rows(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, double limit,
 			  ScanEstimate *estimate)
 {
 	const PlannedTable *planned = rel->fdw_private;
@@ -96,21 +120,23 @@ estimate_rows(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
 	List *others =
 		list_difference_ptr(list_union_ptr(conditions->filter_clauses, conditions->local_clauses),
 							conditions->key_clauses);
+	Selectivity passing = clauselist_selectivity(root, others, (int) rel->relid, JOIN_INNER, NULL);
 
 	if (partitions == 0)
 		partitions = planned->partitions * key_selectivity(root, rel, conditions, true);
 	per_partition = names > 0 ? Min(names, per_partition)
 							  : per_partition * key_selectivity(root, rel, conditions, false);
+	if (per_partition * passing > limit)
+		per_partition = limit / passing;
 
 	estimate->partitions = clamp_row_est(partitions);
 	estimate->rows_read = clamp_row_est(Min(partitions, planned->partitions) * per_partition);
-	estimate->rows =
-		clamp_row_est(estimate->rows_read *
-					  clauselist_selectivity(root, others, (int) rel->relid, JOIN_INNER, NULL));
+	estimate->rows = clamp_row_est(estimate->rows_read * passing);
 }
 
 ScanEstimate
-estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, ScanOrder order)
+estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
+			  const ScanChoice *choice)
 {
 	const PlannedTable *planned = rel->fdw_private;
 	Cost seek = SEEK_OPERATIONS * cpu_operator_cost;
@@ -119,7 +145,7 @@ estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, 
 	double share;
 	double handed_up;
 
-	estimate_rows(root, rel, conditions, &estimate);
+	estimate_rows(root, rel, conditions, most_per_partition(root, choice), &estimate);
 	cost_qual_eval(&local, conditions->local_clauses, root);
 	share = estimate.rows_read / planned->rows;
 	handed_up = conditions->local_clauses != NIL ? estimate.rows_read : estimate.rows;
@@ -127,14 +153,34 @@ estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, 
 	estimate.startup_cost = seek + local.startup + rel->reltarget->cost.startup;
 	estimate.total_cost = estimate.startup_cost + seq_page_cost * share * planned->bytes / BLCKSZ +
 						  seek * (estimate.partitions - 1) * Max(1 - share, 0.05) +
-						  cpu_operator_cost * estimate.rows_read +
-						  (cpu_tuple_cost / 2 + local.per_tuple) * handed_up +
+						  DECODE_OPERATIONS * cpu_operator_cost * estimate.rows_read +
+						  (HANDING_UP * cpu_tuple_cost + local.per_tuple) * handed_up +
 						  rel->reltarget->cost.per_tuple * estimate.rows;
-	if (order.interleaved)
+	if (choice->spec.order.interleaved)
 	{
 		estimate.startup_cost += seek * estimate.partitions;
 		estimate.total_cost += seek * estimate.partitions +
 							   cpu_operator_cost * handed_up * (2 + log2(estimate.partitions));
 	}
 	return estimate;
+}
+
+void
+estimate_aggregation(PlannerInfo *root, Path *path, const Path *scan, const ScanSpec *spec,
+					 List *having)
+{
+	const PlannedTable *planned = planned_table_of(scan->parent);
+	double groups = spec->by_partition ? Min(planned->partitions_read, scan->rows) : 1;
+	Cost saving = HANDING_UP * cpu_tuple_cost * scan->rows;
+	Cost reading = Max(scan->total_cost - scan->startup_cost - saving, 0) +
+				   TALLY_OPERATIONS * cpu_operator_cost * list_length(spec->summaries) * scan->rows;
+	QualCost test;
+
+	cost_qual_eval(&test, having, root);
+	path->rows = clamp_row_est(groups * clauselist_selectivity(root, having, 0, JOIN_INNER, NULL));
+	path->startup_cost =
+		scan->startup_cost + test.startup + path->pathtarget->cost.startup + reading / groups;
+	path->total_cost = path->startup_cost + reading - reading / groups +
+					   (HANDING_UP * cpu_tuple_cost + test.per_tuple) * groups +
+					   path->pathtarget->cost.per_tuple * path->rows;
 }

@@ -5,7 +5,8 @@
 #ifndef CLUSTORE_ESTIMATE_H
 #define CLUSTORE_ESTIMATE_H
 
-#include "fdw/conditions.h"
+#include "fdw/choice.h"
+#include "fdw/per_partition.h"
 
 /* What the planner knows of a clustore table: its RelOptInfo's fdw_private. */
 typedef struct PlannedTable
@@ -15,8 +16,18 @@ typedef struct PlannedTable
 	double partitions;
 	double runs;
 	double bytes;
-	Conditions conditions; /* from its own restrictions, with no join's */
+
+	/* From its own restrictions, with no join's. */
+	Conditions conditions;
+	double partitions_read;
+	PartitionLimit partition_limit;
 } PlannedTable;
+
+static inline PlannedTable *
+planned_table_of(const RelOptInfo *rel)
+{
+	return rel->fdw_private;
+}
 
 typedef struct ScanEstimate
 {
@@ -31,6 +42,10 @@ typedef struct ScanEstimate
 extern void estimate_table(PlannedTable *planned);
 
 extern ScanEstimate estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
-								  ScanOrder order);
+								  const ScanChoice *choice);
+
+/* Sets the rows and the costs of a path that aggregates what "scan" would give. */
+extern void estimate_aggregation(PlannerInfo *root, Path *path, const Path *scan,
+								 const ScanSpec *spec, List *having);
 
 #endif

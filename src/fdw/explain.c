@@ -39,10 +39,27 @@ emit(Explanation *work, const char *label)
 	resetStringInfo(&work->text);
 }
 
+/*
+ * A wrapper is not told of the nodes above it, where the executor's parameters
+ * come from, so they are shown by number as the client's are.
+ */
+static Node *
+number_parameters(Node *node, void *context)
+{
+	Param *parameter;
+
+	if (!node || !IsA(node, Param))
+		return expression_tree_mutator(node, number_parameters, context);
+	parameter = copyObject((Param *) node);
+	parameter->paramkind = PARAM_EXTERN;
+	return (Node *) parameter;
+}
+
 static char *
 operand_text(const Explanation *work, int operand)
 {
-	return deparse_expression(list_nth(work->operands, operand), work->context, false, false);
+	return deparse_expression(number_parameters(list_nth(work->operands, operand), NULL),
+							  work->context, false, false);
 }
 
 static void
@@ -271,18 +288,40 @@ explain_work(const TableRead *read, ExplainState *es)
 	ExplainPropertyInteger("Tombstones Met", NULL, stats.tombstones, es);
 }
 
-void
-clustoreExplainForeignScan(ForeignScanState *node, ExplainState *es)
+static void
+explain_aggregates(Explanation *work, const ScanSpec *spec)
 {
-	const TableRead *read = ((RowScan *) node->fdw_state)->read;
-	ForeignScan *plan = (ForeignScan *) node->ss.ps.plan;
-	Explanation work = {es, read, read->table, plan->fdw_exprs,
-						set_deparse_context_plan(es->deparse_cxt, &plan->scan.plan, NIL)};
+	static const char *const names[] = {
+		[TALLY_COUNT] = "count", [TALLY_SUM] = "sum", [TALLY_MEAN] = "avg",
+		[TALLY_MIN] = "min",     [TALLY_MAX] = "max",
+	};
+	List *aggregates = NIL;
+	ListCell *cell;
+
+	foreach (cell, spec->summaries)
+	{
+		Summary summary = summary_from_list(lfirst(cell));
+		const char *argument = "*";
+
+		if (summary.attribute != InvalidAttrNumber)
+			argument = quote_identifier(
+				table_attribute(work->table, (AttrNumber) summary.attribute)->name);
+		if (!summary.is_group)
+			aggregates = lappend(aggregates, psprintf("%s(%s)", names[summary.kind], argument));
+	}
+	ExplainPropertyList(spec->by_partition ? "Aggregates Per Partition" : "Aggregates", aggregates,
+						work->es);
+}
+
+static void
+explain_read(Explanation *work)
+{
+	const TableRead *read = work->read;
+	ExplainState *es = work->es;
 	List *of_partitions = NIL;
 	List *of_clustering = NIL;
 	ListCell *cell;
 
-	initStringInfo(&work.text);
 	foreach (cell, read->spec.keys)
 	{
 		if (condition_tests_clustering(read->table, lfirst(cell)))
@@ -290,20 +329,40 @@ clustoreExplainForeignScan(ForeignScanState *node, ExplainState *es)
 		else
 			of_partitions = lappend(of_partitions, lfirst(cell));
 	}
-	explain_partitions(&work, of_partitions);
+	explain_partitions(work, of_partitions);
 	if (read->spec.order.interleaved || read->spec.order.partitions_backward)
 		ExplainPropertyText("Partition Order", read->spec.order.interleaved ? "merged" : "reverse",
 							es);
-	explain_slices(&work, of_clustering);
+	explain_slices(work, of_clustering);
 
 	if (read->spec.filter != NIL)
 	{
-		append_conditions(&work, read->spec.filter, false);
-		emit(&work, "Column Filter");
+		append_conditions(work, read->spec.filter, false);
+		emit(work, "Column Filter");
 	}
-	explain_count(&work, "Limit Per Partition", read->spec.per_partition);
-	explain_count(&work, "Offset", read->spec.offset);
-	explain_count(&work, "Limit", read->spec.limit);
-	if (es->analyze)
+	explain_count(work,
+				  read->spec.from_both_ends ? "Limit Per Partition End" : "Limit Per Partition",
+				  read->spec.per_partition);
+	explain_count(work, "Offset", read->spec.offset);
+	explain_count(work, "Limit", read->spec.limit);
+}
+
+/* A node that aggregates a subquery leaves the read to the scan below it. */
+void
+clustoreExplainForeignScan(ForeignScanState *node, ExplainState *es)
+{
+	const TableRead *read = ((RowScan *) node->fdw_state)->read;
+	ForeignScan *plan = (ForeignScan *) node->ss.ps.plan;
+	ScanSpec spec = spec_from_list(plan->fdw_private);
+	bool reads = plan->scan.scanrelid != 0;
+	Explanation work = {es, read, read->table, plan->fdw_exprs,
+						set_deparse_context_plan(es->deparse_cxt, &plan->scan.plan, NIL)};
+
+	initStringInfo(&work.text);
+	if (reads)
+		explain_read(&work);
+	if (spec.summaries != NIL)
+		explain_aggregates(&work, &spec);
+	if (reads && es->analyze)
 		explain_work(read, es);
 }

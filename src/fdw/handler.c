@@ -15,6 +15,7 @@ clustore_fdw_handler(PG_FUNCTION_ARGS)
 
 	routine->GetForeignRelSize = clustoreGetForeignRelSize;
 	routine->GetForeignPaths = clustoreGetForeignPaths;
+	routine->GetForeignUpperPaths = clustoreGetForeignUpperPaths;
 	routine->GetForeignPlan = clustoreGetForeignPlan;
 
 	routine->BeginForeignScan = clustoreBeginForeignScan;

@@ -7,10 +7,13 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/stratnum.h"
+#include "catalog/pg_aggregate.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/paths.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 #include "utils/typcache.h"
 
 #include "compat.h"
@@ -37,8 +40,32 @@ pathkey_attribute(const RelOptInfo *rel, const Table *table, const PathKey *path
 	return class->ec_has_volatile ? NULL : best;
 }
 
-static int
-skip_pinned(const Table *table, const Conditions *conditions, int field)
+bool
+operator_sorts_as_stored(const Attribute *attribute, Oid sort_operator, Oid collation,
+						 bool *descending)
+{
+	int strategy = get_op_opfamily_strategy(sort_operator, attribute_family(attribute));
+
+	*descending = strategy == BTGreaterStrategyNumber;
+	return (*descending || strategy == BTLessStrategyNumber) &&
+		   attribute_sorts_as_stored(attribute, collation);
+}
+
+Oid
+aggregate_sort_operator(const Aggref *aggregate)
+{
+	HeapTuple tuple = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggregate->aggfnoid));
+	Oid sort_operator;
+
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for aggregate %u", aggregate->aggfnoid);
+	sort_operator = ((Form_pg_aggregate) GETSTRUCT(tuple))->aggsortop;
+	ReleaseSysCache(tuple);
+	return sort_operator;
+}
+
+int
+order_skip_pinned(const Table *table, const Conditions *conditions, int field)
 {
 	while (field < table->schema.key_count && conditions_pin(conditions, field))
 		field++;
@@ -50,12 +77,11 @@ order_match(const RelOptInfo *rel, const Table *table, const Conditions *conditi
 			const List *pathkeys, ScanOrder *order)
 {
 	const Schema *schema = &table->schema;
-	int first_free = skip_pinned(table, conditions, 0);
-	int first_clustering = skip_pinned(table, conditions, schema->partition_key_count);
+	int first_free = order_skip_pinned(table, conditions, 0);
+	int first_clustering = order_skip_pinned(table, conditions, schema->partition_key_count);
 	int next = first_free;
 	int matched = 0;
 
-	*order = (ScanOrder){0};
 	for (; matched < list_length(pathkeys); matched++)
 	{
 		const PathKey *pathkey = list_nth(pathkeys, matched);
@@ -84,7 +110,7 @@ order_match(const RelOptInfo *rel, const Table *table, const Conditions *conditi
 			order->interleaved = true;
 			order->nulls_first = pathkey->pk_nulls_first;
 		}
-		next = skip_pinned(table, conditions, attribute->field + 1);
+		next = order_skip_pinned(table, conditions, attribute->field + 1);
 	}
 	return matched;
 }

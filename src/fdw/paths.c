@@ -18,6 +18,29 @@
 /* About what interleaving keeps for each partition. */
 #define STREAM_SIZE 512
 
+/* A scan of no more of each partition than the query has a use for. */
+static ScanChoice
+first_choice(const PlannedTable *planned)
+{
+	PartitionLimit limit = planned->partition_limit;
+	ScanChoice choice = {EMPTY_SCAN_SPEC, .per_partition = limit.count};
+
+	choice.spec.order.reverse = limit.count && limit.ends == FROM_LAST;
+	choice.spec.from_both_ends = limit.count && limit.ends == (FROM_FIRST | FROM_LAST);
+	return choice;
+}
+
+static void
+estimate_size(PlannerInfo *root, RelOptInfo *rel)
+{
+	PlannedTable *planned = rel->fdw_private;
+	ScanChoice choice = first_choice(planned);
+	ScanEstimate estimate = estimate_scan(root, rel, &planned->conditions, &choice);
+
+	planned->partitions_read = estimate.partitions;
+	rel->rows = estimate.rows;
+}
+
 void
 clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 {
@@ -25,14 +48,14 @@ clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 	PlannedTable *planned = palloc0(sizeof(PlannedTable));
 
 	refuse_ctid(root, rel, relid);
+	rel->fdw_private = planned;
 	planned->table = table_get(relation);
 	table_close(relation, NoLock);
 	estimate_table(planned);
-	planned->conditions = conditions_analyze(root, rel, planned->table, rel->baserestrictinfo);
-
-	rel->fdw_private = planned;
 	rel->tuples = planned->rows;
-	rel->rows = estimate_scan(root, rel, &planned->conditions, (ScanOrder){0}).rows;
+	planned->conditions = conditions_analyze(root, rel, planned->table, rel->baserestrictinfo);
+	planned->partition_limit = partition_limit_of_query(root, rel);
+	estimate_size(root, rel);
 }
 
 /* Does the scan lock what it reads?  It then takes one partition at a time. */
@@ -42,31 +65,60 @@ is_locking(PlannerInfo *root, const RelOptInfo *rel)
 	return root->rowMarks != NIL || bms_is_member((int) rel->relid, root->all_result_relids);
 }
 
+/* Sets the choice's order, and returns how many of the wanted keys a scan can then give. */
+static int
+choose_order(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, List *wanted,
+			 ScanChoice *choice)
+{
+	const PlannedTable *planned = rel->fdw_private;
+	ScanOrder *order = &choice->spec.order;
+	bool reverse = order->reverse;
+	int matched = order_match(rel, planned->table, conditions, wanted, order);
+
+	if (choice->per_partition &&
+		(order->interleaved || (order->reverse != reverse && planned->partition_limit.ends != 0)))
+		return 0;
+	if (order->interleaved &&
+		(is_locking(root, rel) || planned->partitions_read * STREAM_SIZE > work_mem * 1024.0))
+		return 0;
+	return matched;
+}
+
 /* Adds a path that gives as many of the wanted keys as it can; none if that is none of some. */
 static void
 add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer,
 			  List *wanted)
 {
-	const PlannedTable *planned = rel->fdw_private;
-	ScanSpec spec = EMPTY_SCAN_SPEC;
-	int matched = order_match(rel, planned->table, conditions, wanted, &spec.order);
+	ScanChoice choice = first_choice(rel->fdw_private);
+	int matched = choose_order(root, rel, conditions, wanted, &choice);
 	ScanEstimate estimate;
 	ForeignPath *path;
 
 	if (wanted != NIL && matched == 0)
 		return;
-	estimate = estimate_scan(root, rel, conditions, spec.order);
-	if (spec.order.interleaved &&
-		(is_locking(root, rel) || estimate.partitions * STREAM_SIZE > work_mem * 1024.0))
-		return;
-
+	estimate = estimate_scan(root, rel, conditions, &choice);
 	path = blank_scan_path(root, rel, outer);
 	path->path.rows = Min(estimate.rows, rel->rows);
 	path->path.startup_cost = estimate.startup_cost;
 	path->path.total_cost = estimate.total_cost;
 	path->path.pathkeys = list_truncate(list_copy(wanted), matched);
-	path->fdw_private = spec_to_list(&spec);
+	path->fdw_private = choice_to_list(&choice);
 	add_path(rel, &path->path);
+}
+
+/* If no scan gives the query's order, its LIMIT may still spare the Sort most rows. */
+static void
+limit_rows_to_sort(PlannerInfo *root, RelOptInfo *rel)
+{
+	PlannedTable *planned = rel->fdw_private;
+	ScanChoice choice = first_choice(planned);
+
+	if (choice.per_partition || !root->parse->limitCount ||
+		choose_order(root, rel, &planned->conditions, root->query_pathkeys, &choice) ==
+			list_length(root->query_pathkeys))
+		return;
+	planned->partition_limit = partition_limit_of_sort(root, rel);
+	estimate_size(root, rel);
 }
 
 static void
@@ -158,6 +210,7 @@ clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 	const PlannedTable *planned = rel->fdw_private;
 	ListCell *cell;
 
+	limit_rows_to_sort(root, rel);
 	add_scan_paths(root, rel, &planned->conditions, rel->lateral_relids);
 	foreach (cell, useful_outer_sets(root, rel))
 	{

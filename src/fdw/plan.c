@@ -10,6 +10,7 @@
 #include "optimizer/prep.h"
 #include "optimizer/restrictinfo.h"
 
+#include "fdw/aggregate_plan.h"
 #include "fdw/callbacks.h"
 #include "fdw/estimate.h"
 #include "fdw/modify_plan.h"
@@ -52,13 +53,14 @@ choose_purpose(PlannerInfo *root, const RelOptInfo *rel, const Table *table, Sca
 	}
 }
 
-ForeignScan *
-clustoreGetForeignPlan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *path,
-					   List *tlist, List *clauses, Plan *outer_plan)
+static ForeignScan *
+plan_rows(PlannerInfo *root, RelOptInfo *rel, const ForeignPath *path, List *tlist, List *clauses)
 {
-	const Table *table = ((PlannedTable *) rel->fdw_private)->table;
+	const Table *table = planned_table_of(rel)->table;
 	Conditions conditions = conditions_analyze(root, rel, table, clauses);
-	ScanSpec spec = spec_from_list(path->fdw_private);
+	ScanChoice choice = choice_of_path(path);
+	List *operands;
+	ScanSpec spec = choice_to_spec(&choice, &conditions, &operands);
 	List *local = extract_actual_clauses(conditions.local_clauses, false);
 	List *recheck = NIL;
 
@@ -67,10 +69,16 @@ clustoreGetForeignPlan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPat
 		recheck =
 			extract_actual_clauses(list_difference_ptr(clauses, conditions.local_clauses), false);
 
-	spec.keys = conditions.keys;
-	spec.filter = conditions.filter;
 	spec.attributes = attributes_used(rel, table, list_concat_copy(rel->reltarget->exprs, local));
 	choose_purpose(root, rel, table, &spec);
-	return make_foreignscan(tlist, local, rel->relid, conditions.operands, spec_to_list(&spec), NIL,
-							recheck, outer_plan);
+	return make_foreignscan(tlist, local, rel->relid, operands, spec_to_list(&spec), NIL, recheck,
+							NULL);
+}
+
+ForeignScan *
+clustoreGetForeignPlan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *path,
+					   List *tlist, List *clauses, Plan *outer_plan)
+{
+	return IS_UPPER_REL(rel) ? plan_aggregates(path, tlist, outer_plan)
+							 : plan_rows(root, rel, path, tlist, clauses);
 }

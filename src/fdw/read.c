@@ -84,6 +84,15 @@ count_operand(const NullableDatum *values, int operand, bool is_offset)
 	return count;
 }
 
+/* A limit per partition only spares work: what it stands for is still tested above the scan. */
+static int64
+bound_operand(const NullableDatum *values, int operand)
+{
+	if (operand == NO_OPERAND || values[operand].isnull)
+		return NO_LIMIT;
+	return Max(DatumGetInt64(values[operand].value), 0);
+}
+
 void
 read_evaluate(TableRead *read)
 {
@@ -108,7 +117,7 @@ read_evaluate(TableRead *read)
 	}
 	read->limits.offset = count_operand(values, read->spec.offset, true);
 	read->limits.rows = count_operand(values, read->spec.limit, false);
-	read->limits.per_partition = count_operand(values, read->spec.per_partition, false);
+	read->limits.per_partition = bound_operand(values, read->spec.per_partition);
 	MemoryContextSwitchTo(caller);
 }
 
@@ -122,10 +131,11 @@ void
 read_open(TableRead *read, OpenReader *open, Snapshot snapshot)
 {
 	MemoryContext caller = MemoryContextSwitchTo(read->context);
+	int flags = read->spec.order.reverse != (open == &read->opposite) ? VIEW_REVERSE : 0;
 
 	/* A scan of the whole table would only push the hot blocks out of the cache. */
-	int flags = (read->spec.order.reverse ? VIEW_REVERSE : 0) | (read->keys ? VIEW_CACHED : 0);
-
+	if (read->keys || read->limits.per_partition != NO_LIMIT || read->limits.rows != NO_LIMIT)
+		flags |= VIEW_CACHED;
 	read_close(read, open);
 	open->view = view_open(read->table, snapshot, flags);
 	open->reader =
@@ -144,15 +154,23 @@ read_close(TableRead *read, OpenReader *open)
 	open->view = NULL;
 }
 
+static void
+start_or_open(TableRead *read, OpenReader *open)
+{
+	if (open->view)
+		start_reader(read, open->reader);
+	else
+		read_open(read, open, read->snapshot);
+}
+
 void
 read_start(TableRead *read)
 {
 	read_evaluate(read);
 	read->in_partition = false;
-	if (read->main.view)
-		start_reader(read, read->main.reader);
-	else
-		read_open(read, &read->main, read->snapshot);
+	start_or_open(read, &read->main);
+	if (read->spec.from_both_ends)
+		start_or_open(read, &read->opposite);
 	if (read->claim)
 		claim_start(read->claim);
 }
@@ -164,14 +182,25 @@ read_next_partition(TableRead *read, Bytes *partition)
 		return claim_next_partition(read->claim, partition);
 	if (!reader_find_partition(read->main.reader, partition))
 		return false;
-	reader_enter(read->main.reader, *partition, NULL);
+	read->partition = *partition;
+	read->current = read->main.reader;
+	reader_enter(read->current, *partition, NULL);
 	return true;
 }
 
 const Batch *
 read_next_in_partition(TableRead *read)
 {
-	return read->claim ? claim_next_batch(read->claim) : reader_next(read->main.reader);
+	const Batch *batch;
+
+	if (read->claim)
+		return claim_next_batch(read->claim);
+	batch = reader_next(read->current);
+	if (batch || !read->spec.from_both_ends || read->current == read->opposite.reader)
+		return batch;
+	read->current = read->opposite.reader;
+	reader_enter(read->current, read->partition, NULL);
+	return reader_next(read->current);
 }
 
 const Batch *
@@ -190,6 +219,7 @@ read_end(TableRead *read)
 {
 	if (read->claim)
 		read_close(read, &read->claim->fresh);
+	read_close(read, &read->opposite);
 	read_close(read, &read->main);
 }
 
@@ -200,6 +230,8 @@ read_stats(const TableRead *read)
 
 	if (read->main.view)
 		merge_count_work(read->main.view->merge, &stats);
+	if (read->opposite.view)
+		merge_count_work(read->opposite.view->merge, &stats);
 	if (read->claim && read->claim->fresh.view)
 		merge_count_work(read->claim->fresh.view->merge, &stats);
 	return stats;

@@ -32,6 +32,7 @@ typedef struct TableRead
 	ReadLimits limits;
 
 	OpenReader main;     /* under the statement's snapshot */
+	OpenReader opposite; /* the same, in the other direction, for a read from both ends */
 	struct Claim *claim; /* NULL unless the scan locks what it reads */
 
 	/* Private. */
@@ -40,6 +41,8 @@ typedef struct TableRead
 	MemoryContext start_context;
 	Predicate *predicates;
 	bool in_partition;
+	Bytes partition;
+	Reader *current; /* of that partition */
 	ReadStats stats; /* of readers that have been closed */
 } TableRead;
 

@@ -1,10 +1,11 @@
 /*
  * scan.h
- *	  The state of a ForeignScan node that returns a table's rows.
+ *	  The state of a ForeignScan node that returns a table's rows, or aggregates of them.
  */
 #ifndef CLUSTORE_SCAN_H
 #define CLUSTORE_SCAN_H
 
+#include "fdw/aggregate.h"
 #include "fdw/interleave.h"
 
 typedef struct RowScan
@@ -12,6 +13,7 @@ typedef struct RowScan
 	TableRead *read;
 	TupleTableSlot *slot;
 	Interleaving *interleaving; /* NULL unless the order needs it */
+	Aggregation *aggregation;   /* NULL unless the scan aggregates */
 	bool started;
 	const Batch *batch; /* "row" is the next of its "count" rows */
 	int row;

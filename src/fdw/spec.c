@@ -31,6 +31,19 @@ condition_of_junction(bool is_or, List *conditions)
 }
 
 List *
+summary_to_list(Summary summary)
+{
+	return list_make4_int(summary.is_group, summary.kind, summary.attribute, (int) summary.type);
+}
+
+Summary
+summary_from_list(const List *list)
+{
+	return (Summary){list_nth_int(list, 0), (TallyKind) list_nth_int(list, 1),
+					 list_nth_int(list, 2), (Oid) list_nth_int(list, 3)};
+}
+
+List *
 spec_to_list(const ScanSpec *spec)
 {
 	int numbers[] = {
@@ -43,6 +56,8 @@ spec_to_list(const ScanSpec *spec)
 		spec->limit,
 		spec->offset,
 		spec->per_partition,
+		spec->from_both_ends,
+		spec->by_partition,
 		spec->removes_statics,
 		spec->counts_rows,
 	};
@@ -50,14 +65,17 @@ spec_to_list(const ScanSpec *spec)
 
 	for (size_t i = 0; i < lengthof(numbers); i++)
 		list = lappend_int(list, numbers[i]);
-	return list_make4(spec->attributes, spec->keys, spec->filter, list);
+	return list_make5(spec->attributes, spec->keys, spec->filter, spec->summaries, list);
 }
 
 ScanSpec
 spec_from_list(const List *list)
 {
-	ScanSpec spec = {.attributes = linitial(list), .keys = lsecond(list), .filter = lthird(list)};
-	const ListCell *number = list_head(lfourth(list));
+	ScanSpec spec = {.attributes = linitial(list),
+					 .keys = lsecond(list),
+					 .filter = lthird(list),
+					 .summaries = lfourth(list)};
+	const ListCell *number = list_head(llast(list));
 
 	spec.order.reverse = lfirst_int(number++);
 	spec.order.partitions_backward = lfirst_int(number++);
@@ -68,6 +86,8 @@ spec_from_list(const List *list)
 	spec.limit = lfirst_int(number++);
 	spec.offset = lfirst_int(number++);
 	spec.per_partition = lfirst_int(number++);
+	spec.from_both_ends = lfirst_int(number++);
+	spec.by_partition = lfirst_int(number++);
 	spec.removes_statics = lfirst_int(number++);
 	spec.counts_rows = lfirst_int(number);
 	return spec;

@@ -12,6 +12,8 @@
 #include "nodes/pg_list.h"
 #include "nodes/value.h"
 
+#include "engine/read/tally.h"
+
 #define NO_OPERAND (-1)
 
 typedef enum TestKind
@@ -66,6 +68,18 @@ typedef struct ScanOrder
 	bool nulls_first; /* there, of rows that stand for statics alone */
 } ScanOrder;
 
+/* A column of what an aggregating scan gives. */
+typedef struct Summary
+{
+	bool is_group; /* it is the attribute's one value in the partition, and no aggregate */
+	TallyKind kind;
+	int attribute; /* 0 for a count of rows */
+	Oid type;
+} Summary;
+
+extern List *summary_to_list(Summary summary);
+extern Summary summary_from_list(const List *list);
+
 typedef enum ScanPurpose
 {
 	SCAN_TO_READ,
@@ -88,6 +102,11 @@ typedef struct ScanSpec
 	int limit;
 	int offset;
 	int per_partition;
+	bool from_both_ends; /* of a partition, each up to that limit; a row may come twice */
+
+	/* Only for a scan that aggregates: one row for each partition, or for them all. */
+	List *summaries;
+	bool by_partition;
 
 	/* Only for a DELETE of slices. */
 	bool removes_statics;

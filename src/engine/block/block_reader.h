@@ -24,6 +24,20 @@ typedef struct RowSpan
 	bool backward;
 } RowSpan;
 
+/* How many rows there are from the span's first to the edge of its frame. */
+static inline int
+span_room_in_frame(RowSpan span)
+{
+	return span.backward ? span.first % FRAME_SIZE + 1 : FRAME_SIZE - span.first % FRAME_SIZE;
+}
+
+static inline void
+span_advance(RowSpan *span, int count)
+{
+	span->first += span->backward ? -count : count;
+	span->count -= count;
+}
+
 typedef struct BlockReader
 {
 	/* The header of the open block. */

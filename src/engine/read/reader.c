@@ -346,26 +346,25 @@ take_from_stretch(Reader *reader)
 {
 	RowSpan *rest = &reader->stretch.rows;
 	RowSpan span = *rest;
-	int in_frame =
-		span.backward ? span.first % FRAME_SIZE + 1 : FRAME_SIZE - span.first % FRAME_SIZE;
 	bool filtered = reader->command->predicate_count > 0;
 	bool skipping = !filtered && reader->limits.offset > 0;
+	bool decoding = filtered || (!skipping && !reader->command->undecoded);
 
 	/* Without a filter, the limits tell in advance which rows need decoding. */
 	if (!filtered)
 		span.count = (int) LESSER(LESSER(span.count, reader->partition_left),
 								  skipping ? reader->limits.offset : reader->limits.rows);
-	if (filtered || (reader->row_field_count > 0 && !skipping))
-		span.count = LESSER(span.count, in_frame);
-	for (int i = 0; i < reader->row_field_count && !skipping; i++)
+	if (filtered || (reader->row_field_count > 0 && decoding))
+		span.count = LESSER(span.count, span_room_in_frame(span));
+	for (int i = 0; i < reader->row_field_count && decoding; i++)
 	{
 		int field = reader->row_fields[i];
 
 		block_vector(reader->stretch.block, field, span, &reader->batch.vectors[field]);
 	}
 
-	rest->first += span.backward ? -span.count : span.count;
-	rest->count -= span.count;
+	span_advance(rest, span.count);
+	reader->batch.undecoded = (Stretch){decoding ? NULL : reader->stretch.block, span};
 	reader->batch.row = NULL;
 	reader->batch.bare = false;
 	return finish_batch(reader, span.count);
@@ -392,6 +391,7 @@ show_single(Reader *reader, const Row *row, Bytes clustering, bool bare)
 	Batch *batch = &reader->batch;
 
 	reader->may_be_bare = false;
+	batch->undecoded.block = NULL;
 	batch->row = row;
 	batch->clustering = clustering;
 	batch->bare = bare;

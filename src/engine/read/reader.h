@@ -25,6 +25,7 @@ typedef struct ReadCommand
 	int predicate_count;
 	bool partitions_backward;
 	bool bare_statics; /* show a partition with statics and no rows as one row */
+	bool undecoded;    /* leave rows that need no filter in their block; see Batch */
 
 	/* Rows that may hold a write newer than this come singly, with their cells. */
 	int64_t singly_after;
@@ -43,11 +44,14 @@ typedef struct ReadLimits
 /* Rows of one partition, valid until the next call. */
 typedef struct Batch
 {
-	/* At least 1, and at most VECTOR_SIZE unless every wanted field is shared. */
+	/* At least 1, and at most VECTOR_SIZE unless only shared fields are in the vectors. */
 	int count;
 	Vector *vectors; /* by field; a collection's holds its bytes if it is alive */
 	Bytes partition;
 	const Row *head;
+
+	/* If this has a block, the rows are still there, and only shared fields are in the vectors. */
+	Stretch undecoded;
 
 	/* Of a row that came singly; else "row" is NULL. */
 	const Row *row;

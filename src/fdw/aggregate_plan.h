@@ -1,0 +1,17 @@
+/*
+ * aggregate_plan.h
+ *	  Planning aggregates that the engine computes.
+ */
+#ifndef CLUSTORE_AGGREGATE_PLAN_H
+#define CLUSTORE_AGGREGATE_PLAN_H
+
+#include "nodes/pathnodes.h"
+#include "nodes/plannodes.h"
+
+/* "input" is any relation; only a clustore table, or a subquery that scans one, gets paths. */
+extern void add_aggregate_paths(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
+								const GroupPathExtraData *extra);
+
+extern ForeignScan *plan_aggregates(const ForeignPath *path, List *tlist, Plan *outer_plan);
+
+#endif
