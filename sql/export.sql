@@ -154,6 +154,12 @@ DELETE FROM words WHERE p = 1 AND w LIKE 'ÿ%';
 SELECT copy_into('words_copy', 'words');
 SELECT * FROM compare('words', 'words_copy');
 
+-- This one is longer than any key may be, so each row gets a tombstone of its own.
+ALTER FOREIGN TABLE words OPTIONS (block_rows '1');
+DELETE FROM words WHERE p = 1 AND w > 'þ' || (SELECT string_agg(md5(n::text), '') FROM generate_series(1, 500) AS n);
+SELECT clustore.compact('words'), copy_into('words_copy', 'words');
+SELECT * FROM compare('words', 'words_copy');
+
 -- Tombstones within tombstones, where the labels' OIDs come in another order.
 CREATE TYPE rising AS ENUM ('a', 'b', 'c', 'd');
 CREATE TYPE falling AS ENUM ('d', 'c', 'b', 'a');

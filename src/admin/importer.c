@@ -203,6 +203,7 @@ static void
 add_range(Importer *importer, const ChunkRecord *record)
 {
 	const Input *input = importer->input;
+	Bytes partition;
 	Slice slice;
 
 	if (input->encoding != GetDatabaseEncoding() &&
@@ -213,10 +214,10 @@ add_range(Importer *importer, const ChunkRecord *record)
 		return;
 	}
 	slice = (Slice){input_bound(input, &record->start), input_bound(input, &record->end)};
-	if (bound_compare(slice.start, slice.end) >= 0)
-		report_invalid_chunk("range tombstone is empty");
-	buffer_add_range(importer->buffer, input_key(input, &record->key),
-					 &(RangeTombstone){slice, record->tombstone});
+	partition = input_key(input, &record->key);
+	if (bound_compare(slice.start, slice.end) >= 0 || !range_is_storable(partition, slice))
+		report_invalid_chunk("range tombstone is empty, or has too long a bound");
+	buffer_add_range(importer->buffer, partition, &(RangeTombstone){slice, record->tombstone});
 }
 
 static void

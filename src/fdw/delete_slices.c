@@ -56,11 +56,11 @@ clustoreBeginDirectModify(ForeignScanState *node, int eflags)
  * snapshot.  With a given write time that does not matter.
  */
 static bool
-may_delete_ranges(const Claim *claim, KeyRanges slices)
+may_delete_ranges(const Claim *claim, Bytes partition, KeyRanges slices)
 {
 	for (int i = 0; i < slices.count; i++)
 	{
-		if (!slices.items[i].exact)
+		if (!slices.items[i].exact || !range_is_storable(partition, slices.items[i].slice))
 			return false;
 	}
 	return !claim->uses_clock || !IsolationUsesXactSnapshot();
@@ -77,7 +77,7 @@ begin_partition(SliceDelete *work)
 		return false;
 	work->slices = keyset_slices(schema, keyset_of_partition(schema, read->keys, work->partition),
 								 arena_of(work->partition_context));
-	work->by_slice = may_delete_ranges(read->claim, work->slices);
+	work->by_slice = may_delete_ranges(read->claim, work->partition, work->slices);
 	work->singly_after = read->projection->command.singly_after;
 	if (!work->by_slice)
 		read->projection->command.singly_after = NO_TIME;

@@ -24,6 +24,13 @@ extern void pending_init(void);
 extern WriteBuffer *buffer_open(Table *table, CommandId command);
 extern void buffer_close(WriteBuffer *buffer);
 
+/* A block may be filed under a range tombstone's bound, which must then be no longer than a key. */
+static inline bool
+range_is_storable(Bytes partition, Slice slice)
+{
+	return partition.size + Max(slice.start.prefix.size, slice.end.prefix.size) <= MAX_KEY_SIZE;
+}
+
 /*
  * See memtable.h.  "oldest" is the least write time in the row, or just
  * PENDING_TIME if the row merely deletes what the caller has seen.
