@@ -21,8 +21,9 @@
 
 #include "admin/access.h"
 #include "admin/damage.h"
-#include "engine/block/audit.h"
+#include "admin/inspector.h"
 #include "engine/block/block.h"
+#include "engine/key/key.h"
 #include "storage/staging.h"
 
 /* The attribute numbers of store.h. */
@@ -44,6 +45,7 @@ struct Verifier
 	MemoryContext context;
 	Place place; /* what the current step is about */
 	Step step;
+	RowInspector *inspector;
 	Part *part;   /* its slot has the current step's tuple */
 	Oid relation; /* the private table whose index is being checked */
 
@@ -210,6 +212,7 @@ check_header(Verifier *verifier)
 					 bytes_copy(bytes_from_varlena(column_of(verifier, RUN_HEADER)), arena),
 					 schema);
 	verifier->audit = audit_create(schema, header, arena);
+	audit_set_inspector(verifier->audit, verifier->inspector);
 	verifier->block_count = header->blocks;
 }
 
@@ -264,8 +267,14 @@ check_staged_key(Verifier *verifier)
 	cursor->open(cursor, key, &(Bytes){next.data, next.size}, false);
 	while (cursor->next(cursor, &entry))
 	{
+		const Schema *schema = &verifier->table->schema;
+		const Row *row = audit_entry(schema, &entry, current_arena());
+		Bytes partition = key_partition(schema, key);
+
 		CHECK_FOR_INTERRUPTS();
-		audit_entry(&verifier->table->schema, &entry, current_arena());
+		if (row)
+			verifier->inspector->inspect(verifier->inspector, partition,
+										 bytes_after(key, partition.size), row, &schema->place);
 	}
 	staging_close(cursor);
 }
@@ -357,6 +366,7 @@ clustore_verify(PG_FUNCTION_ARGS)
 		.result = (ReturnSetInfo *) fcinfo->resultinfo,
 		.context = CurrentMemoryContext,
 		.place = table->schema.place,
+		.inspector = inspector_create(table),
 		.runs = palloc(sizeof(int64)),
 		.run_capacity = 1,
 		.staged_key = buf_make(current_arena()),

@@ -16,6 +16,9 @@
 #include "engine/key/address.h"
 #include "engine/key/numeric.h"
 #include "storage/codec.h"
+#include "storage/payload.h"
+
+#define MAX_NUMERIC_SCALE 16383
 
 Codec
 codec_for_cell(Oid type)
@@ -28,15 +31,16 @@ codec_for_cell(Oid type)
 		return (Codec){FORM_WORD, {type == FLOAT4OID ? VALUE_FLOAT4 : VALUE_FLOAT8, length}};
 	if (by_value)
 		return (Codec){FORM_WORD, {VALUE_INT, length}};
-	if (length > 0)
-		return (Codec){FORM_FIXED, {VALUE_BYTES, length}};
-	return (Codec){FORM_VARLENA, {VALUE_BYTES, 0}};
+	return (Codec){length > 0 ? FORM_FIXED : FORM_VARLENA,
+				   {VALUE_BYTES, Max(length, 0)},
+				   payload_is_checked(type) ? type : InvalidOid};
 }
 
 bool
 codec_for_key(Oid type, Codec *codec)
 {
 	*codec = codec_for_cell(type);
+	codec->checked_as = InvalidOid; /* numbers and addresses have encodings of their own here */
 	switch (type)
 	{
 		case FLOAT4OID:
@@ -156,6 +160,7 @@ padded_datum(Bytes text, int padding, ByteBuf *scratch)
 static Datum
 numeric_datum(Parser in, int scale, ByteBuf *scratch)
 {
+	parser_require(&in, scale <= MAX_NUMERIC_SCALE, "numeric key's scale is out of range");
 	scratch->size = 0;
 	numeric_key_format(scratch, in, scale);
 	return DirectFunctionCall3(numeric_in, PointerGetDatum(scratch->data),
@@ -179,6 +184,8 @@ Datum
 datum_from_value(const Codec *codec, Value value, int spelling, ByteBuf *scratch,
 				 const Place *place)
 {
+	if (OidIsValid(codec->checked_as))
+		payload_check(codec->checked_as, parser_make(value_bytes(value), place));
 	switch (codec->form)
 	{
 		case FORM_WORD:

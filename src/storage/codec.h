@@ -26,6 +26,7 @@ typedef struct Codec
 {
 	CodecForm form;
 	ValueType type;
+	Oid checked_as; /* the type, if payload.h has a check for it */
 } Codec;
 
 /* Both take a base type.  The second returns false if it cannot be a key. */

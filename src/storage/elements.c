@@ -226,7 +226,7 @@ build_array(const Attribute *attribute, ElementList live, const Place *place)
 }
 
 static Datum
-build_object(ElementList live)
+build_object(const Attribute *attribute, ElementList live, const Place *place)
 {
 	JsonbParseState *state = NULL;
 
@@ -239,8 +239,9 @@ build_object(ElementList live)
 							.val.string = {(int) element->path.size, (char *) element->path.data}};
 
 		pushJsonbValue(&state, WJB_KEY, &value);
-		JsonbToJsonbValue(
-			DatumGetJsonbP(varlena_from_bytes(&aligned, value_bytes(element->cell.value))), &value);
+		JsonbToJsonbValue(DatumGetJsonbP(datum_from_value(&attribute->codec, element->cell.value, 0,
+														  &aligned, place)),
+						  &value);
 		pushJsonbValue(&state, WJB_VALUE, &value);
 	}
 	return JsonbPGetDatum(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL)));
@@ -257,6 +258,6 @@ elements_to_datum(const Attribute *attribute, const Cell *cell, int64 now, const
 		if (cell_is_live(&reader.element.cell, now))
 			elements_add(&live, reader.element);
 	}
-	return attribute->collection == COLLECTION_MAP ? build_object(live)
+	return attribute->collection == COLLECTION_MAP ? build_object(attribute, live, place)
 												   : build_array(attribute, live, place);
 }

@@ -15,7 +15,8 @@ struct RunAudit
 {
 	const Schema *schema;
 	const RunHeader *run;
-	Arena *scratch; /* reset with each partition */
+	RowInspector *inspector; /* or NULL */
+	Arena *scratch;          /* reset with each partition */
 	BlockReader block;
 	Row *row;
 	ByteBuf key;
@@ -44,6 +45,20 @@ audit_create(const Schema *schema, const RunHeader *run, Arena *arena)
 	audit->key = audit->target = audit->partition = audit->position = buf_make(arena);
 	block_reader_init(&audit->block, schema, run, NULL, arena);
 	return audit;
+}
+
+void
+audit_set_inspector(RunAudit *audit, RowInspector *inspector)
+{
+	audit->inspector = inspector;
+}
+
+static void
+inspect(const RunAudit *audit, Bytes clustering)
+{
+	if (audit->inspector)
+		audit->inspector->inspect(audit->inspector, buf_bytes(&audit->partition), clustering,
+								  audit->row, &audit->block.place);
 }
 
 static void
@@ -84,7 +99,7 @@ audit_cells(const Schema *schema, const Row *row, bool is_head, const Place *pla
 	}
 }
 
-void
+Row *
 audit_entry(const Schema *schema, const Entry *entry, Arena *arena)
 {
 	Parser in = parser_make(entry->data, &schema->place);
@@ -97,12 +112,13 @@ audit_entry(const Schema *schema, const Entry *entry, Arena *arena)
 				   is_row ? !entry_is_range(entry->data) : count == schema->partition_key_count,
 				   "key does not fit its entry");
 	if (entry_is_range(entry->data))
-		entry_parse_range(in);
-	else
 	{
-		entry_parse_row(in, entry->tick, schema, row);
-		audit_cells(schema, row, !is_row, &schema->place);
+		entry_parse_range(in);
+		return NULL;
 	}
+	entry_parse_row(in, entry->tick, schema, row);
+	audit_cells(schema, row, !is_row, &schema->place);
+	return row;
 }
 
 static Bound
@@ -197,6 +213,7 @@ audit_row(RunAudit *audit, int index)
 	audit_cells(audit->schema, audit->row, false, &block->place);
 	for (int i = 0; i < audit->schema->column_count; i++)
 		audit_extremes(audit, i);
+	inspect(audit, buf_bytes(&audit->position));
 	stats_add_row(&audit->stats, audit->schema, audit->row);
 }
 
@@ -227,6 +244,7 @@ begin_partition(RunAudit *audit, int index, const Bytes *separator)
 	if (block_partition_head(block, index, audit->row))
 	{
 		audit_cells(audit->schema, audit->row, true, &block->place);
+		inspect(audit, (Bytes){0});
 		stats_add_row(&audit->stats, audit->schema, audit->row);
 		audit->found.heads++;
 		audit->found.ranges += tombstone_exists(audit->row->deletion);
