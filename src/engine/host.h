@@ -75,6 +75,9 @@ extern _Noreturn void host_corrupt(const Place *place, const char *fault);
 /* Called in every long loop, so that the host can cancel it. */
 extern void host_poll(void);
 
+/* Called while a set of keys grows in the arena, so that the host can refuse a vast one. */
+extern void host_weigh_keys(Arena *arena);
+
 /* Extends the CRC-32C of earlier bytes, which is 0 for none. */
 extern uint32_t host_checksum(uint32_t crc, const void *data, size_t size);
 

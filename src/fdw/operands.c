@@ -30,8 +30,9 @@ predicate_of_test(const Table *table, Test test, const NullableDatum *operands)
 	return compare_with(attribute, test, operands[test.operand]);
 }
 
-static const KeySet *
-keys_passing(const Table *table, Predicate predicate)
+/* Writes the slices of a key column's values that pass, and returns their number: up to two. */
+static int
+slices_passing(const Table *table, Predicate predicate, KeyInterval *out)
 {
 	const KeyColumn *column = &table->schema.keys[predicate.field];
 	bool below = (predicate.passes & (column->descending ? PASS_GREATER : PASS_LESS)) != 0;
@@ -41,24 +42,56 @@ keys_passing(const Table *table, Predicate predicate)
 	Slice value;
 
 	if (predicate.passes == 0)
-		return &keyset_empty;
+		return 0;
 	key_append(&encoded, column, predicate.operand);
 	value = slice_of_prefix(bytes_copy(buf_bytes(&encoded), current_arena()));
 	pfree(encoded.data);
 
 	if (below && above && !at)
-		return keyset_or(
-			keyset_of(predicate.field, (Slice){BOUND_LOWEST, value.start}, current_arena()),
-			keyset_of(predicate.field, (Slice){value.end, BOUND_HIGHEST}, current_arena()),
-			current_arena());
-	return keyset_of(predicate.field,
-					 (Slice){below ? BOUND_LOWEST
-							 : at  ? value.start
-								   : value.end,
-							 above ? BOUND_HIGHEST
-							 : at  ? value.end
-								   : value.start},
-					 current_arena());
+	{
+		out[0] = (KeyInterval){{BOUND_LOWEST, value.start}};
+		out[1] = (KeyInterval){{value.end, BOUND_HIGHEST}};
+		return 2;
+	}
+	if (!at)
+		value = slice_reverse(value);
+	out[0] = (KeyInterval){{below ? BOUND_LOWEST : value.start, above ? BOUND_HIGHEST : value.end}};
+	return 1;
+}
+
+static KeySet *
+level_create(int capacity)
+{
+	KeySet *level =
+		arena_alloc(current_arena(), sizeof(KeySet) + sizeof(KeyInterval) * (size_t) capacity);
+
+	level->count = 0;
+	return level;
+}
+
+/* The keys whose column number "field" lies in one of the level's intervals. */
+static const KeySet *
+keys_of_level(int field, const KeySet *level)
+{
+	if (level->count == 0)
+		return &keyset_empty;
+	for (; field > 0; field--)
+	{
+		KeySet *parent = level_create(1);
+
+		parent->intervals[parent->count++] = (KeyInterval){SLICE_ALL, level};
+		level = parent;
+	}
+	return level;
+}
+
+static const KeySet *
+keys_passing(const Table *table, Predicate predicate)
+{
+	KeySet *level = level_create(2);
+
+	level->count = slices_passing(table, predicate, level->intervals);
+	return keys_of_level(predicate.field, level);
 }
 
 static const KeySet *
@@ -89,27 +122,81 @@ intersect_all(const KeySet *const *sets, int count)
 					  current_arena());
 }
 
-static const KeySet *
-combine(const KeySet *const *sets, int count, bool is_or)
+static int
+compare_starts(const void *a, const void *b, void *unused)
 {
-	return is_or ? keyset_or_all(sets, count, current_arena()) : intersect_all(sets, count);
+	return bound_compare(((const KeyInterval *) a)->values.start,
+						 ((const KeyInterval *) b)->values.start);
 }
 
+/* Sorts intervals that are in any order, and joins those that touch. */
+static void
+level_normalize(KeySet *level)
+{
+	KeyInterval *intervals = level->intervals;
+	int count = 0;
+
+	qsort_interruptible(intervals, level->count, sizeof(KeyInterval), compare_starts, NULL);
+	for (int i = 0; i < level->count; i++)
+	{
+		Slice next = intervals[i].values;
+
+		if (count == 0 || bound_compare(next.start, intervals[count - 1].values.end) > 0)
+			intervals[count++].values = next;
+		else if (bound_compare(next.end, intervals[count - 1].values.end) > 0)
+			intervals[count - 1].values.end = next.end;
+	}
+	level->count = count;
+}
+
+/* Replaces the intervals by the gaps around them.  There must be room for one more. */
+static void
+level_complement(KeySet *level)
+{
+	Bound from = BOUND_LOWEST;
+	int count = 0;
+
+	for (int i = 0; i < level->count; i++)
+	{
+		Slice taken = level->intervals[i].values;
+
+		if (bound_compare(from, taken.start) < 0)
+			level->intervals[count++].values = (Slice){from, taken.start};
+		from = taken.end;
+	}
+	if (bound_compare(from, BOUND_HIGHEST) < 0)
+		level->intervals[count++] = (KeyInterval){{from, BOUND_HIGHEST}};
+	level->count = count;
+}
+
+/* ANY is the union of what passes, and ALL is whatever the union of what fails leaves. */
 static const KeySet *
 keys_of_array(const Table *table, const Attribute *attribute, Test test, ArrayType *array)
 {
-	const KeySet **sets = ARENA_ARRAY(current_arena(), const KeySet *,
-									  ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array)));
+	int count = ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
+	int flip = test.kind == TEST_ALL ? PASS_NOT_NULL : 0;
+	int slices_each = (test.passes ^ flip) == (PASS_LESS | PASS_GREATER) ? 2 : 1;
 	ArrayIterator iterator = array_create_iterator(array, 0, NULL);
 	NullableDatum element;
-	int count = 0;
+	KeySet *level;
 
+	if (test.kind == TEST_ALL && (count == 0 || array_contains_nulls(array)))
+		return count == 0 ? NULL : &keyset_empty;
+
+	level = level_create(count * slices_each + 1);
 	while (array_iterate(iterator, &element.value, &element.isnull))
 	{
+		Predicate predicate = compare_with(attribute, test, element);
+
 		CHECK_FOR_INTERRUPTS();
-		sets[count++] = keys_passing(table, compare_with(attribute, test, element));
+		host_weigh_keys(current_arena());
+		predicate.passes ^= flip;
+		level->count += slices_passing(table, predicate, &level->intervals[level->count]);
 	}
-	return combine(sets, count, test.kind == TEST_ANY);
+	level_normalize(level);
+	if (test.kind == TEST_ALL)
+		level_complement(level);
+	return keys_of_level(attribute->field, level);
 }
 
 static const KeySet *
@@ -146,7 +233,8 @@ keys_of_junction(const Table *table, const List *members, bool is_or, const Null
 									  : keys_of_junction(table, junction_members(member),
 														 junction_is_or(member), operands);
 	}
-	return combine(sets, list_length(members), is_or);
+	return is_or ? keyset_or_all(sets, list_length(members), current_arena())
+				 : intersect_all(sets, list_length(members));
 }
 
 const KeySet *

@@ -12,6 +12,8 @@
 #include "compat.h"
 #include "storage/host.h"
 
+#define MOST_KEYS_MB 512
+
 Arena *
 arena_create(Arena *parent)
 {
@@ -68,6 +70,15 @@ void
 host_poll(void)
 {
 	CHECK_FOR_INTERRUPTS();
+}
+
+void
+host_weigh_keys(Arena *arena)
+{
+	if (MemoryContextMemAllocated((MemoryContext) arena, false) > (Size) MOST_KEYS_MB << 20)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("conditions on key columns need more than %d MB", MOST_KEYS_MB),
+				errhint("Join with unnest() of the longest list instead."));
 }
 
 uint32_t

@@ -134,6 +134,7 @@ combine(const KeySet *a, const KeySet *b, bool intersect, Arena *arena)
 		return intersect ? a : b;
 
 	host_poll();
+	host_weigh_keys(arena);
 	result = allocate(2 * (a->count + b->count), arena);
 	while (bound_compare(position, BOUND_HIGHEST) < 0)
 	{
@@ -141,10 +142,18 @@ combine(const KeySet *a, const KeySet *b, bool intersect, Arena *arena)
 		const KeySet *under_a = subtree_above(a, &index_a, position, &end);
 		const KeySet *under_b = subtree_above(b, &index_b, position, &end);
 
+		/* An intersection takes a gap in either set at one stride. */
+		if (intersect && (keyset_is_empty(under_a) || keyset_is_empty(under_b)))
+		{
+			end = BOUND_HIGHEST;
+			subtree_above(keyset_is_empty(under_a) ? a : b,
+						  keyset_is_empty(under_a) ? &index_a : &index_b, position, &end);
+		}
 		add_interval(result, (Slice){position, end}, combine_subtrees(&work, under_a, under_b));
 		position = end;
 	}
-	return result;
+	return arena_resize(arena, result,
+						sizeof(KeySet) + sizeof(KeyInterval) * (size_t) result->count);
 }
 
 const KeySet *

@@ -8,6 +8,7 @@
 #include "engine/read/reader.h"
 
 #include "engine/key/key.h"
+#include "engine/read/leapfrog.h"
 
 struct Reader
 {
@@ -269,6 +270,7 @@ begin_slice(Reader *reader)
 	const Schema *schema = reader->schema;
 	const Slice *window = reader->window;
 
+	reader->next_slice = leapfrog(reader->merge, &reader->slices, reader->next_slice, window);
 	while (reader->next_slice < reader->slices.count)
 	{
 		const KeyRange *range = &reader->slices.items[reader->next_slice++];

@@ -167,6 +167,12 @@ host_poll(void)
 {
 }
 
+void
+host_weigh_keys(Arena *arena)
+{
+	(void) arena;
+}
+
 uint32_t
 host_checksum(uint32_t crc, const void *data, size_t size)
 {
