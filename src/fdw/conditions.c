@@ -277,6 +277,14 @@ translate_boolean(Translator *translator, Node *expression, bool value)
 }
 
 static List *
+translate_boolean_test(Translator *translator, BooleanTest *clause)
+{
+	if (clause->booltesttype != IS_TRUE && clause->booltesttype != IS_FALSE)
+		return give_up(translator);
+	return translate_boolean(translator, (Node *) clause->arg, clause->booltesttype == IS_TRUE);
+}
+
+static List *
 translate_junction(Translator *translator, BoolExpr *clause)
 {
 	List *members = NIL;
@@ -296,12 +304,31 @@ translate_junction(Translator *translator, BoolExpr *clause)
 	return condition_of_junction(clause->boolop == OR_EXPR, members);
 }
 
+/* A clustering column is NULL on a row of statics alone. */
+static bool
+is_never_null(const Table *table, const Attribute *attribute)
+{
+	return attribute->kind == ATTRIBUTE_KEY &&
+		   (!table->has_statics || attribute_is_shared(table, attribute));
+}
+
 static List *
 translate_null_test(Translator *translator, NullTest *clause)
 {
 	const Attribute *attribute = testable_attribute(translator, (Node *) clause->arg);
 
-	if (!attribute || clause->argisrow || translator->keys_only)
+	if (!attribute || clause->argisrow)
+		return give_up(translator);
+
+	/* Keyset paging often says "OR c IS NULL".  Like "c = NULL", that adds no key. */
+	if (clause->nulltesttype == IS_NULL && is_never_null(translator->table, attribute))
+	{
+		Comparison comparison = {attribute, (Node *) makeNullConst(attribute->type, -1, InvalidOid),
+								 .type = attribute->type};
+
+		return make_test(translator, TEST_VALUE, &comparison, PASS_EQUAL);
+	}
+	if (translator->keys_only)
 		return give_up(translator);
 	return condition_of_test((Test){TEST_NULL, attribute->number,
 									clause->nulltesttype == IS_NULL ? PASS_NULL : PASS_NOT_NULL,
@@ -324,6 +351,8 @@ translate(Translator *translator, Node *clause)
 			return translate_row(translator, (RowCompareExpr *) clause, 0);
 		case T_BoolExpr:
 			return translate_junction(translator, (BoolExpr *) clause);
+		case T_BooleanTest:
+			return translate_boolean_test(translator, (BooleanTest *) clause);
 		case T_NullTest:
 			return translate_null_test(translator, (NullTest *) clause);
 		case T_FuncExpr:

@@ -67,7 +67,8 @@ sub array ($self, $column)
 
 sub equality ($self, $column)
 {
-	return pick($column->{name}, "NOT $column->{name}")
+	return sprintf pick('%s', 'NOT %s', '%s IS TRUE', '%s IS FALSE', '%s IS NOT TRUE'),
+	  $column->{name}
 	  if $column->{type}{name} eq 'bool' && chance(0.5);
 	return "$column->{name} = " . $self->value($column);
 }

@@ -142,7 +142,7 @@ sub new ($class, $seed, $operations)
 		'SET client_min_messages = error; SET plan_cache_mode = force_generic_plan;',
 		'DROP FOREIGN TABLE IF EXISTS t; DROP TABLE IF EXISTS twin_rows, twin_statics CASCADE;',
 		$table->definition);
-	$self->change(upsert($table, pick(1, 100, 400)));
+	$self->change(upsert($table, $table->capacity)) for 1 .. pick(0, 1, 2, 3);
 	for (1 .. $operations)
 	{
 		my $step = weighted(

@@ -44,10 +44,15 @@ sub make_columns ($prefix, $count, $size, @types)
 
 sub new ($class)
 {
-	my ($partitions, $rows) = @{ pick([ 2, 100 ], [ 4, 40 ], [ 9, 12 ], [ 40, 4 ]) };
+	my ($partitions, $rows) =
+	  @{ chance(0.06) ? [ 2, 900 ] : pick([ 2, 100 ], [ 4, 40 ], [ 9, 12 ], [ 40, 4 ]) };
+
+	# No series has more than a hundred values.
+	my $depth = $rows > 100 ? 2 : pick(0, 1, 1, 1, 1, 2, 2, 2, 3);
 	my $self = bless {
+		capacity => $partitions * $rows,
 		partition => make_columns('p', pick(1, 1, 1, 2, 2, 3), $partitions, @KEY_TYPES),
-		clustering => make_columns('c', pick(0, 1, 1, 1, 1, 2, 2, 2, 3), $rows, @KEY_TYPES),
+		clustering => make_columns('c', $depth, $rows, @KEY_TYPES),
 		regular => [
 			map { make_column("v$_", pick(@KEY_TYPES, @KEY_TYPES[ 0 .. 6 ], @OTHER_TYPES), 20) }
 			  1 .. between(1, 3)
@@ -59,6 +64,7 @@ sub new ($class)
 	return $self;
 }
 
+sub capacity ($self) { return $self->{capacity} }
 sub partition ($self) { return @{ $self->{partition} } }
 sub clustering ($self) { return @{ $self->{clustering} } }
 sub statics ($self) { return @{ $self->{statics} } }
@@ -83,7 +89,8 @@ sub options ($self)
 
 	return join ', ', "partition_key '@{[ names($self->partition) ]}'",
 	  $clustering ? "clustering_key '$clustering'" : (),
-	  "block_rows '@{[ pick(1, 2, 3, 7, 30, 1000) ]}'", "compression_level '@{[ pick(0, 1) ]}'",
+	  "block_rows '@{[ $self->capacity > 1000 ? pick(30, 300, 1000) : pick(1, 2, 3, 7, 30, 1000) ]}'",
+	  "compression_level '@{[ pick(0, 1) ]}'",
 	  "gc_grace '@{[ pick('0', '1 hour') ]}'", "auto_compact 'false'";
 }
 
