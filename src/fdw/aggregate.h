@@ -11,7 +11,7 @@ typedef struct Aggregation Aggregation;
 
 /* "spec" has the summaries, and "read" may be another node's.  "slot" is a virtual slot for them.
  */
-extern Aggregation *work_create(const ScanSpec *spec, TableRead *read, TupleTableSlot *slot);
+extern Aggregation *aggregation_create(const ScanSpec *spec, TableRead *read, TupleTableSlot *slot);
 
 /* Call this after each read_start(). */
 extern void aggregation_start(Aggregation *work);
