@@ -1,0 +1,106 @@
+# A load stays within clustore.write_buffer, and a read's memory does not grow with the data.
+use v5.36;
+
+use Clustore::Node qw(start_node);
+use Test::More;
+
+plan skip_all => 'needs /proc' unless -r '/proc/self/status';
+
+my $long = $ENV{CLUSTORE_LONG};
+my $node =
+  start_node('main', settings => [ "clustore.write_buffer = '8MB'", 'max_wal_size = 4GB' ]);
+
+sub sql ($query)
+{
+	return $node->safe_psql('postgres', $query);
+}
+
+sql(<<~'SQL');
+	CREATE FUNCTION peak() RETURNS int LANGUAGE sql
+		RETURN substring(pg_read_file('/proc/self/status') FROM 'VmPeak:\s*(\d+)')::int;
+	SQL
+
+# By how many megabytes a statement makes a new backend grow.
+sub growth ($statement)
+{
+	my @lines = split /\n/, sql("LOAD 'clustore_fdw'; SELECT peak(); $statement; SELECT peak()");
+	my $megabytes = int(($lines[-1] - $lines[0]) / 1024);
+
+	note "$megabytes MB: ", substr $statement, 0, 100;
+	return $megabytes;
+}
+
+sub create_table ($name, $columns)
+{
+	return sql(<<~"SQL");
+		CREATE FOREIGN TABLE $name (p int, c int, $columns) SERVER clustore
+			OPTIONS (partition_key 'p', clustering_key 'c', auto_compact 'false')
+		SQL
+}
+
+sub copy_from_perl ($table, $program)
+{
+	return "COPY $table FROM PROGRAM \$program\$ $^X -le '$program' \$program\$";
+}
+
+subtest 'values of 2 MB' => sub {
+	my $count = $long ? 600 : 60;
+
+	create_table('large', 'v text');
+	cmp_ok(
+		growth(
+			copy_from_perl(
+				'large', qq{print "1\\t\$_\\t", sprintf("%8d", \$_) x 2**18 for 1..$count})),
+		'<', 64, 'COPY');
+	cmp_ok(growth("SELECT clustore.compact('large')"), '<', 64, 'compaction');
+	cmp_ok(growth('SELECT length(v) FROM large WHERE p = 1 ORDER BY c DESC'), '<', 64, 'reading');
+	is(sql("SELECT count(*) FROM large WHERE v = repeat(lpad(c::text, 8), 262144)"),
+		$count, 'the values');
+};
+
+subtest 'many children' => sub {
+	my ($children, $rows) = $long ? (500, 5_000_000) : (50, 200_000);
+
+	sql(<<~"SQL");
+		CREATE TABLE parent (p int, c int, v text) PARTITION BY LIST (p);
+		SELECT format('CREATE FOREIGN TABLE child_%s PARTITION OF parent FOR VALUES IN (%1\$s) SERVER clustore
+		               OPTIONS (partition_key ''p'', clustering_key ''c'', auto_compact ''false'')', p)
+		FROM generate_series(0, $children - 1) p \\gexec
+		SQL
+	cmp_ok(
+		growth(
+			copy_from_perl(
+				'parent', qq{printf "%d\\t%d\\t%200d\\n", \$_ % $children, \$_, \$_ for 1..$rows})),
+		'<',
+		20 + $children / 10,
+		'COPY');
+	is( sql("SELECT count(DISTINCT tableoid), count(*) FROM parent WHERE v::int = c AND p = c % $children"
+		),
+		"$children|$rows",
+		'the rows');
+};
+
+subtest 'ten times the rows' => sub {
+	my $usual = $long ? 1_000_000 : 30_000;
+	my @steps = (
+		'INSERT INTO @ SELECT i % 10, i, md5(i::text) FROM (SELECT generate_series(1, #) i) s',
+		q{SELECT clustore.compact('@')},
+		'SELECT max(v) FROM (SELECT v FROM @ WHERE p = 3 ORDER BY c DESC OFFSET 0) s',
+		'UPDATE @ SET v = upper(v) WHERE p < 5',
+		'ALTER TABLE @ ADD d int DEFAULT 1 CHECK (d > 0)',
+		'DELETE FROM @ WHERE c % 2 = 0',
+		q{SELECT count(*) FROM clustore.verify('@')});
+
+	create_table($_, 'v text') for qw(usual tenfold);
+	for my $step (@steps)
+	{
+		my $small =
+		  growth("SET clustore.write_buffer = '1MB'; $step" =~ s/@/usual/r =~ s/#/$usual/r);
+		my $large =
+		  growth("SET clustore.write_buffer = '1MB'; $step" =~ s/@/tenfold/r =~ s/#/$usual * 10/r);
+
+		cmp_ok($large, '<=', $small + 12, $step);
+	}
+};
+
+done_testing();
