@@ -124,7 +124,7 @@ settings_define(void)
 							&setting_write_buffer_kb, setting_write_buffer_kb, 64, MAX_MEMORY_KB,
 							PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("clustore.cache_size",
-							"Sets the memory for a session's cache of inflated blocks.",
+							"Sets the memory for a session's cache of hot blocks.",
 							"0 turns the cache off.", &setting_cache_size_kb, setting_cache_size_kb,
 							0, MAX_MEMORY_KB, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("clustore");

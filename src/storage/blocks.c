@@ -10,12 +10,14 @@
 #include "access/htup_details.h"
 #include "access/stratnum.h"
 #include "access/tableam.h"
+#include "access/xact.h"
 #include "utils/fmgroids.h"
 #include "utils/memutils.h"
 
 #include "compat.h"
 #include "storage/blocks.h"
 #include "storage/progress.h"
+#include "storage/shortcuts.h"
 
 typedef enum BlocksColumn
 {
@@ -41,10 +43,10 @@ typedef struct StoredCursor
 	Snapshot snapshot;
 	MemoryContext context;
 	MemoryContext block_context; /* for detoasting */
-	Part part;
-	IndexScanDesc scan; /* NULL before the first seek */
-	ScanDirection direction;
-	ScanKeyData keys[2];
+	Cache *cache;
+	Part part; /* these two are opened when they are first needed */
+	IndexScanDesc scan;
+	ScanDirection direction; /* in which the scan goes on from the block found last, if any */
 	ByteBuf target;
 	Bytes separator; /* of the block found last */
 	int64 reached;   /* how many of the run's blocks lie at or before the furthest found */
@@ -62,97 +64,128 @@ typedef struct StoredSink
 	ByteBuf data;
 } StoredSink;
 
-static void
-begin_scan(StoredCursor *cursor)
+static bool
+take_shortcut(StoredCursor *cursor, const BlockSearch *search)
 {
-	cursor->part = part_open(store_ids(cursor->table)->blocks, AccessShareLock);
-	cursor->scan = part_begin_scan(&cursor->part, cursor->snapshot, lengthof(cursor->keys));
-	cursor->block_context =
-		AllocSetContextCreate(cursor->context, "clustore block", ALLOCSET_SMALL_SIZES);
-	ScanKeyInit(&cursor->keys[0], BLOCKS_RUN, BTEqualStrategyNumber, F_INT8EQ,
-				Int64GetDatum(cursor->place.run));
+	ItemPointerData tuple;
+
+	return cursor->cache && shortcut_find(cursor->cache, search, &tuple) &&
+		   table_tuple_fetch_row_version(cursor->part.heap, &tuple, cursor->snapshot,
+										 cursor->part.slot);
 }
 
-/* Restarts the scan next to "target", going away from it. */
-static void
-restart_scan(StoredCursor *cursor, Bytes target, StrategyNumber strategy)
+/* Restarts the scan next to the target, going away from it. */
+static bool
+search_index(StoredCursor *cursor, const BlockSearch *search)
 {
 	static const RegProcedure procedures[] = {
 		[BTLessStrategyNumber] = F_BYTEALT,
 		[BTLessEqualStrategyNumber] = F_BYTEALE,
 		[BTGreaterStrategyNumber] = F_BYTEAGT,
 	};
-	MemoryContext caller = MemoryContextSwitchTo(cursor->context);
+	ScanKeyData keys[2];
 
+	ScanKeyInit(&keys[0], BLOCKS_RUN, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(search->run));
+	ScanKeyInit(&keys[1], BLOCKS_SEPARATOR, search->strategy, procedures[search->strategy],
+				PointerGetDatum(cursor->target.data));
 	if (!cursor->scan)
-		begin_scan(cursor);
-	ScanKeyInit(&cursor->keys[1], BLOCKS_SEPARATOR, strategy, procedures[strategy],
-				varlena_from_bytes(&cursor->target, target));
+		cursor->scan = part_begin_scan(&cursor->part, cursor->snapshot, lengthof(keys));
+	index_rescan(cursor->scan, keys, lengthof(keys), NULL, 0);
+
 	cursor->direction =
-		strategy == BTGreaterStrategyNumber ? ForwardScanDirection : BackwardScanDirection;
-	index_rescan(cursor->scan, cursor->keys, lengthof(cursor->keys), NULL, 0);
-	MemoryContextSwitchTo(caller);
+		search->strategy == BTGreaterStrategyNumber ? ForwardScanDirection : BackwardScanDirection;
+	if (!index_getnext_slot(cursor->scan, cursor->direction, cursor->part.slot))
+		return false;
+	if (cursor->cache)
+		shortcut_add(cursor->cache, search, cursor->part.slot->tts_tid);
+	return true;
 }
 
+/* Puts the block next to "target" into the slot. */
 static bool
-fetch_block(StoredCursor *cursor, StoredBlock *block)
+find_tuple(StoredCursor *cursor, Bytes target, StrategyNumber strategy)
 {
-	MemoryContext caller = MemoryContextSwitchTo(cursor->context);
+	BlockSearch search = {.run = cursor->place.run, .strategy = strategy};
+
+	if (!cursor->part.heap)
+	{
+		cursor->part = part_open(store_ids(cursor->table)->blocks, AccessShareLock);
+		cursor->block_context =
+			AllocSetContextCreate(cursor->context, "clustore block", ALLOCSET_SMALL_SIZES);
+	}
+
+	/* A copy, since the target may lie in the tuple that the slot is about to let go. */
+	search.target = bytes_from_varlena(varlena_from_bytes(&cursor->target, target));
+	search.file = cursor->part.heap->rd_rel->relfilenode;
+	cursor->direction = NoMovementScanDirection;
+	return take_shortcut(cursor, &search) || search_index(cursor, &search);
+}
+
+/* Changes the current context. */
+static void
+read_tuple(StoredCursor *cursor, StoredBlock *block)
+{
 	Part *part = &cursor->part;
-	bool found = index_getnext_slot(cursor->scan, cursor->direction, part->slot);
 
 	MemoryContextReset(cursor->block_context);
 	MemoryContextSwitchTo(cursor->block_context);
-	if (found)
+	block->data = bytes_from_varlena(part_column(part, BLOCKS_DATA, &cursor->place));
+	block->separator = bytes_from_varlena(part_column(part, BLOCKS_SEPARATOR, &cursor->place));
+	block->number = DatumGetInt32(part_column(part, BLOCKS_NUMBER, &cursor->place));
+	cursor->separator = block->separator;
+	if (block->number >= cursor->reached)
 	{
-		block->data = bytes_from_varlena(part_column(part, BLOCKS_DATA, &cursor->place));
-		block->separator = bytes_from_varlena(part_column(part, BLOCKS_SEPARATOR, &cursor->place));
-		block->number = DatumGetInt32(part_column(part, BLOCKS_NUMBER, &cursor->place));
-		cursor->separator = block->separator;
-		if (block->number >= cursor->reached)
-		{
-			progress_advance((int64) block->number + 1 - cursor->reached);
-			cursor->reached = (int64) block->number + 1;
-		}
+		progress_advance((int64) block->number + 1 - cursor->reached);
+		cursor->reached = (int64) block->number + 1;
 	}
-	MemoryContextSwitchTo(caller);
-	return found;
 }
 
 static bool
 cursor_seek(BlockCursor *base, const Bytes *target, bool backward, StoredBlock *block)
 {
 	StoredCursor *cursor = (StoredCursor *) base;
+	MemoryContext caller = MemoryContextSwitchTo(cursor->context);
+	bool found = find_tuple(cursor, target ? *target : above_all_keys(),
+							backward ? BTLessStrategyNumber : BTLessEqualStrategyNumber);
 
-	restart_scan(cursor, target ? *target : above_all_keys(),
-				 backward ? BTLessStrategyNumber : BTLessEqualStrategyNumber);
-	return fetch_block(cursor, block);
+	if (found)
+		read_tuple(cursor, block);
+	MemoryContextSwitchTo(caller);
+	return found;
 }
 
 static bool
 cursor_step(BlockCursor *base, bool backward, StoredBlock *block)
 {
 	StoredCursor *cursor = (StoredCursor *) base;
+	MemoryContext caller = MemoryContextSwitchTo(cursor->context);
+	bool found;
 
-	if (backward != ScanDirectionIsBackward(cursor->direction))
-		restart_scan(cursor, cursor->separator,
-					 backward ? BTLessStrategyNumber : BTGreaterStrategyNumber);
-	return fetch_block(cursor, block);
+	if (cursor->direction == (backward ? BackwardScanDirection : ForwardScanDirection))
+		found = index_getnext_slot(cursor->scan, cursor->direction, cursor->part.slot);
+	else
+		found = find_tuple(cursor, cursor->separator,
+						   backward ? BTLessStrategyNumber : BTGreaterStrategyNumber);
+	if (found)
+		read_tuple(cursor, block);
+	MemoryContextSwitchTo(caller);
+	return found;
 }
 
 BlockCursor *
-blocks_open_cursor(Table *table, int64 run, Snapshot snapshot)
+blocks_open_cursor(Table *table, int64 run, Snapshot snapshot, Cache *cache)
 {
 	StoredCursor *cursor = palloc(sizeof(StoredCursor));
 
-	cursor->base = (BlockCursor){cursor_seek, cursor_step};
-	cursor->table = table;
-	cursor->place = (Place){table->name, run, NO_BLOCK};
-	cursor->snapshot = snapshot;
-	cursor->context = CurrentMemoryContext;
-	cursor->scan = NULL;
-	cursor->reached = 0;
-	cursor->target = buf_make(current_arena());
+	*cursor = (StoredCursor){
+		.base = {cursor_seek, cursor_step},
+		.table = table,
+		.place = {table->name, run, NO_BLOCK},
+		.snapshot = snapshot,
+		.cache = IsolationIsSerializable() ? NULL : cache, /* which needs the predicate locks */
+		.context = CurrentMemoryContext,
+		.target = buf_make(current_arena()),
+	};
 	return &cursor->base;
 }
 
@@ -161,10 +194,10 @@ blocks_close_cursor(BlockCursor *base)
 {
 	StoredCursor *cursor = (StoredCursor *) base;
 
-	if (!cursor->scan)
-		return;
-	index_endscan(cursor->scan);
-	part_close(&cursor->part);
+	if (cursor->scan)
+		index_endscan(cursor->scan);
+	if (cursor->part.heap)
+		part_close(&cursor->part);
 }
 
 static void

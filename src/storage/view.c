@@ -14,10 +14,10 @@
 #include "storage/staging.h"
 #include "storage/view.h"
 
-static SectionCache *
+static Cache *
 session_cache(void)
 {
-	static SectionCache *cache;
+	static Cache *cache;
 
 	if (!cache)
 		cache = cache_create(arena_of(
@@ -43,7 +43,7 @@ begin_view(const Table *table, Snapshot snapshot, int flags)
 
 /* "entries" is a list of cursors over staging and pending writes. */
 static void
-merge_sources(View *view, Table *table, RunList runs, List *entries, SectionCache *cache)
+merge_sources(View *view, Table *table, RunList runs, List *entries, Cache *cache)
 {
 	Source **sources = palloc(sizeof(Source *) * (runs.count + list_length(entries)));
 	Arena *arena = arena_of(view->context);
@@ -55,7 +55,8 @@ merge_sources(View *view, Table *table, RunList runs, List *entries, SectionCach
 	{
 		const RunHeader *run = runs.items[count];
 
-		view->cursors[view->cursor_count++] = blocks_open_cursor(table, run->id, view->snapshot);
+		view->cursors[view->cursor_count++] =
+			blocks_open_cursor(table, run->id, view->snapshot, cache);
 		sources[count] = run_source_create(&view->schema, run, view->cursors[count], cache, arena);
 	}
 	foreach (cell, entries)

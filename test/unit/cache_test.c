@@ -8,10 +8,10 @@
 #define LARGEST_SECTION 4000
 
 /* Many differ in one field only.  An id decides its section's size and contents. */
-static SectionId
+static CacheKey
 id_of(int number)
 {
-	return (SectionId){number % 3, number / 3 % 5, number / 15 % 7, (uint64_t) number / 105};
+	return (CacheKey){number % 3, number / 3 % 5, number / 15 % 7, (uint64_t) number / 105};
 }
 
 static Bytes
@@ -25,7 +25,7 @@ section_of(int number)
 
 /* Returns whether it was a hit. */
 static bool
-use(SectionCache *cache, int number)
+use(Cache *cache, int number)
 {
 	Bytes found = cache_find(cache, id_of(number));
 
@@ -38,7 +38,7 @@ use(SectionCache *cache, int number)
 
 SEEDED_TEST(cache_keeps_its_bound, 10, 200)
 {
-	SectionCache *cache = cache_create(arena);
+	Cache *cache = cache_create(arena);
 	size_t empty = arena_size(arena);
 
 	for (int round = 0; round < 5; round++)
@@ -56,7 +56,7 @@ SEEDED_TEST(cache_keeps_its_bound, 10, 200)
 
 TEST(cache_keeps_what_is_used)
 {
-	SectionCache *cache = cache_create(arena);
+	Cache *cache = cache_create(arena);
 	int hits = 0;
 
 	cache_set_capacity(cache, 200000);
@@ -66,4 +66,22 @@ TEST(cache_keeps_what_is_used)
 		use(cache, 100 + i);
 	}
 	CHECK_INT(hits, >, 1900);
+}
+
+TEST(cache_holds_many_small_items)
+{
+	Cache *cache = cache_create(arena);
+	size_t empty = arena_size(arena);
+
+	cache_set_capacity(cache, 1000000);
+	for (int round = 0; round < 2; round++)
+	{
+		for (int i = 0; i < 5000; i++)
+			cache_add(cache, id_of(i), (Bytes){(const uint8_t *) &(int){i + round}, sizeof(int)});
+	}
+	for (int i = 0; i < 5000; i++)
+		CHECK(bytes_equal(cache_find(cache, id_of(i)),
+						  (Bytes){(const uint8_t *) &(int){i + 1}, sizeof(int)}));
+	cache_set_capacity(cache, 0);
+	CHECK_INT(arena_size(arena), ==, empty);
 }

@@ -59,6 +59,18 @@ fill(int64_t *words, int count, Pattern pattern, ValueType type, int bits)
 	}
 }
 
+/* Only a reader's first window is less than a frame. */
+static void
+check_first_window(WordReader *reader, const int64_t *words)
+{
+	int first = random_below(reader->count);
+	int count =
+		random_between(1, frame_length(reader->count, first / FRAME_SIZE) - first % FRAME_SIZE);
+
+	CHECK(memcmp(words_range(reader, first, count), words + first,
+				 sizeof(int64_t) * (size_t) count) == 0);
+}
+
 /* The reader gets an exact copy, so that reading past its end is seen. */
 static ValueReader
 round_trip(Values values, ValueType type, Arena *arena)
@@ -71,6 +83,8 @@ round_trip(Values values, ValueType type, Arena *arena)
 	in = parser_make(bytes_copy(buf_bytes(&out), arena), &place);
 	values_open(&reader, &in, values.count, type, arena);
 	CHECK_INT(in.left, ==, 0);
+	if (type.kind != VALUE_BYTES)
+		check_first_window(reader.words, values.words);
 
 	for (int step = 0; step < 2 * values.count + 20; step++)
 	{

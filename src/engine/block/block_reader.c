@@ -40,8 +40,8 @@ struct Section
 };
 
 void
-block_reader_init(BlockReader *reader, const Schema *schema, const RunHeader *run,
-				  SectionCache *cache, Arena *arena)
+block_reader_init(BlockReader *reader, const Schema *schema, const RunHeader *run, Cache *cache,
+				  Arena *arena)
 {
 	*reader = (BlockReader){
 		.place = {schema->place.table, run->id, NO_BLOCK},
@@ -109,7 +109,7 @@ inflate(BlockReader *reader, Bytes frame)
 static Parser
 open_section(BlockReader *reader, Section *section)
 {
-	SectionId id = {reader->place.run, reader->place.block, (int32_t) (section - reader->sections),
+	CacheKey key = {reader->place.run, reader->place.block, (int32_t) (section - reader->sections),
 					reader->checksum};
 	Bytes raw = {0};
 
@@ -119,12 +119,12 @@ open_section(BlockReader *reader, Section *section)
 
 	/* A copy, since another reader may evict the item while this block is open. */
 	if (reader->cache)
-		raw = bytes_copy(cache_find(reader->cache, id), reader->arena);
+		raw = bytes_copy(cache_find(reader->cache, key), reader->arena);
 	if (!raw.data)
 	{
 		raw = inflate(reader, section->stored);
 		if (reader->cache)
-			cache_add(reader->cache, id, raw);
+			cache_add(reader->cache, key, raw);
 	}
 	return parser_make(raw, &reader->place);
 }
@@ -431,26 +431,27 @@ block_row(BlockReader *reader, int index, const bool *wanted, Row *row)
 static void
 read_dense(const ValueReader *values, RowSpan span, Vector *vector)
 {
+	int lowest = span.backward ? span.first - span.count + 1 : span.first;
+	const int64_t *decoded = values->words ? words_range(values->words, lowest, span.count) : NULL;
 	int64_t *words = vector->words;
-	const int64_t *window;
 
 	vector->has_nulls = false;
-	if (values->string_count > 0)
+	if (!decoded || values->string_count > 0)
 	{
 		for (int i = 0; i < span.count; i++)
-			vector_set(vector, i,
-					   values_get(values, span.backward ? span.first - i : span.first + i));
-		return;
-	}
+		{
+			int index = span.backward ? span.count - 1 - i : i;
 
-	window = words_window(values->words, span.first / FRAME_SIZE) + span.first % FRAME_SIZE;
-	if (span.backward)
+			vector_set(vector, i, values_string(values, decoded ? decoded[index] : lowest + index));
+		}
+	}
+	else if (span.backward)
 	{
 		for (int i = 0; i < span.count; i++)
-			words[i] = window[-i];
+			words[i] = decoded[span.count - 1 - i];
 	}
 	else
-		memcpy(words, window, sizeof(int64_t) * (size_t) span.count);
+		memcpy(words, decoded, sizeof(int64_t) * (size_t) span.count);
 }
 
 /* "presence" is NULL if the run lacks the column. */

@@ -56,7 +56,7 @@ typedef struct BlockReader
 	/* Private. */
 	const Schema *schema;
 	RunLayout layout;
-	SectionCache *cache;
+	Cache *cache;
 	uint64_t checksum;
 	Arena *arena;
 	int section_count;
@@ -68,7 +68,7 @@ typedef struct BlockReader
 
 /* "cache" may be NULL. */
 extern void block_reader_init(BlockReader *reader, const Schema *schema, const RunHeader *run,
-							  SectionCache *cache, Arena *arena);
+							  Cache *cache, Arena *arena);
 
 /* Verifies the checksum.  The block's bytes must stay in place while it is open. */
 extern void block_open(BlockReader *reader, const StoredBlock *block);

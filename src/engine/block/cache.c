@@ -4,7 +4,7 @@
  */
 #include "engine/block/cache.h"
 
-#define BUCKET_COUNT 2048
+#define FIRST_BUCKET_COUNT 256
 
 /* No item takes more than this share of the cache. */
 #define LARGEST_SHARE 8
@@ -12,96 +12,164 @@
 typedef struct CacheItem
 {
 	struct CacheItem *next;
-	SectionId id;
+	CacheKey key;
 	bool used; /* since the sweep last passed */
 	size_t size;
 	uint8_t data[];
 } CacheItem;
 
-struct SectionCache
+struct Cache
 {
 	Arena *arena;
 	size_t capacity;
 	size_t size;
-	int hand;
-	CacheItem *buckets[BUCKET_COUNT];
+	size_t item_count;
+	size_t bucket_count; /* a power of two */
+	size_t hand;
+	CacheItem **buckets;
 };
 
-SectionCache *
+static CacheItem **
+create_buckets(Arena *arena, size_t count)
+{
+	return arena_zalloc(arena, sizeof(CacheItem *) * count);
+}
+
+Cache *
 cache_create(Arena *arena)
 {
-	SectionCache *cache = ARENA_NEW(arena, SectionCache);
+	Cache *cache = ARENA_NEW(arena, Cache);
 
 	cache->arena = arena;
+	cache->bucket_count = FIRST_BUCKET_COUNT;
+	cache->buckets = create_buckets(arena, cache->bucket_count);
 	return cache;
 }
 
-static CacheItem **
-bucket_of(SectionCache *cache, SectionId id)
+/* With room for the two buckets that an item may need. */
+static size_t
+charge_for(size_t size)
 {
-	return &cache->buckets[(id.checksum + (uint64_t) id.section) % BUCKET_COUNT];
+	return sizeof(CacheItem) + size + 2 * sizeof(CacheItem *);
+}
+
+/* Where the key's item hangs, or would hang. */
+static CacheItem **
+link_of(Cache *cache, CacheKey key)
+{
+	uint64_t hash = key.hash + (uint64_t) key.run + (uint64_t) key.part;
+	CacheItem **link = &cache->buckets[hash & (cache->bucket_count - 1)];
+
+	while (*link && memcmp(&(*link)->key, &key, sizeof(key)) != 0)
+		link = &(*link)->next;
+	return link;
 }
 
 static void
-shrink(SectionCache *cache, size_t size)
+remove_item(Cache *cache, CacheItem **link)
+{
+	CacheItem *item = *link;
+
+	*link = item->next;
+	cache->size -= charge_for(item->size);
+	cache->item_count--;
+	arena_free(cache->arena, item);
+}
+
+static void
+shrink(Cache *cache, size_t size)
 {
 	while (cache->size > size)
 	{
 		CacheItem **link = &cache->buckets[cache->hand];
 
-		cache->hand = (cache->hand + 1) % BUCKET_COUNT;
+		cache->hand = (cache->hand + 1) % cache->bucket_count;
 		while (*link)
 		{
-			CacheItem *item = *link;
-
-			if (item->used)
+			if ((*link)->used)
 			{
-				item->used = false;
-				link = &item->next;
-				continue;
+				(*link)->used = false;
+				link = &(*link)->next;
 			}
-			*link = item->next;
-			cache->size -= sizeof(CacheItem) + item->size;
-			arena_free(cache->arena, item);
+			else
+				remove_item(cache, link);
 		}
 	}
 }
 
+static void
+rehash(Cache *cache, size_t bucket_count)
+{
+	Cache old = *cache;
+
+	cache->buckets = create_buckets(cache->arena, bucket_count);
+	cache->bucket_count = bucket_count;
+	cache->hand %= bucket_count;
+	for (size_t i = 0; i < old.bucket_count; i++)
+	{
+		while (old.buckets[i])
+		{
+			CacheItem *item = old.buckets[i];
+
+			old.buckets[i] = item->next;
+			item->next = NULL;
+			*link_of(cache, item->key) = item;
+		}
+	}
+	arena_free(cache->arena, old.buckets);
+}
+
+/* Keeps the chains short, and the buckets within what the items are charged for. */
+static void
+fit_buckets(Cache *cache)
+{
+	size_t count = cache->bucket_count;
+
+	while (count < cache->item_count / 2)
+		count *= 2;
+	while (count > FIRST_BUCKET_COUNT && count > 2 * cache->item_count)
+		count /= 2;
+	if (count != cache->bucket_count)
+		rehash(cache, count);
+}
+
 void
-cache_set_capacity(SectionCache *cache, size_t bytes)
+cache_set_capacity(Cache *cache, size_t bytes)
 {
 	cache->capacity = bytes;
 	shrink(cache, bytes);
+	fit_buckets(cache);
 }
 
 Bytes
-cache_find(SectionCache *cache, SectionId id)
+cache_find(Cache *cache, CacheKey key)
 {
-	for (CacheItem *item = *bucket_of(cache, id); item; item = item->next)
-	{
-		if (item->id.run == id.run && item->id.block == id.block &&
-			item->id.section == id.section && item->id.checksum == id.checksum)
-		{
-			item->used = true;
-			return (Bytes){item->data, item->size};
-		}
-	}
-	return (Bytes){0};
+	CacheItem *item = *link_of(cache, key);
+
+	if (!item)
+		return (Bytes){0};
+	item->used = true;
+	return (Bytes){item->data, item->size};
 }
 
 void
-cache_add(SectionCache *cache, SectionId id, Bytes section)
+cache_add(Cache *cache, CacheKey key, Bytes value)
 {
-	size_t size = sizeof(CacheItem) + section.size;
-	CacheItem **bucket = bucket_of(cache, id);
+	size_t charge = charge_for(value.size);
+	CacheItem **link = link_of(cache, key);
 	CacheItem *item;
 
-	if (size > cache->capacity / LARGEST_SHARE)
+	if (*link)
+		remove_item(cache, link);
+	if (charge > cache->capacity / LARGEST_SHARE)
 		return;
-	shrink(cache, cache->capacity - size);
-	item = arena_alloc(cache->arena, size);
-	*item = (CacheItem){.next = *bucket, .id = id, .size = section.size};
-	memcpy(item->data, section.data, section.size);
-	*bucket = item;
-	cache->size += size;
+	shrink(cache, cache->capacity - charge);
+	fit_buckets(cache);
+
+	item = arena_alloc(cache->arena, sizeof(CacheItem) + value.size);
+	*item = (CacheItem){.key = key, .size = value.size};
+	memcpy(item->data, value.data, value.size);
+	*link_of(cache, key) = item;
+	cache->size += charge;
+	cache->item_count++;
 }

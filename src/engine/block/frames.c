@@ -17,9 +17,6 @@
 /* One unaligned load holds a number of up to this width; wider ones take 64. */
 #define MAX_PACKED_WIDTH 56
 
-/* Eight numbers fill whole bytes, so each group is unpacked with the same shifts. */
-#define GROUP_SIZE 8
-
 static int
 width_of(uint64_t range)
 {
@@ -221,48 +218,64 @@ unpack(const uint8_t *packed, int groups, int width, uint64_t *numbers)
 
 /* Unpacks whole groups, from a padded copy if that would read past the end. */
 static void
-unpack_frame(const Frames *frames, const Frame *frame, int count, uint64_t *numbers)
+unpack_frame(const Frames *frames, const Frame *frame, int skip, int count, uint64_t *numbers)
 {
+	const uint8_t *packed = frame->packed + packed_size(skip, frame->width);
 	int groups = (count + GROUP_SIZE - 1) / GROUP_SIZE;
 	size_t reach = (size_t) groups * frame->width + sizeof(uint64_t);
 	size_t size = packed_size(count, frame->width);
 	uint8_t padded[(FRAME_SIZE + 1) * sizeof(uint64_t)];
 
-	if (reach <= (size_t) (frames->end - frame->packed))
+	if (reach <= (size_t) (frames->end - packed))
 	{
-		unpack(frame->packed, groups, frame->width, numbers);
+		unpack(packed, groups, frame->width, numbers);
 		return;
 	}
-	memcpy(padded, frame->packed, size);
+	memcpy(padded, packed, size);
 	memset(padded + size, 0, reach - size);
 	unpack(padded, groups, frame->width, numbers);
 }
 
-void
-frames_decode(const Frames *frames, int frame_number, int64_t *values)
+/* How far u[index] of a delta frame is from its base. */
+static uint64_t
+sum_of_deltas(const Frames *frames, const Frame *frame, int index)
 {
-	const Frame *frame = &frames->frames[frame_number];
-	int count = frame_length(frames->count, frame_number);
+	uint64_t numbers[FRAME_SIZE];
+	uint64_t sum = frame->step * (uint64_t) index;
+
+	if (index == 0)
+		return 0;
+	unpack_frame(frames, frame, 0, index + 1, numbers);
+	for (int i = 1; i <= index; i++)
+		sum += numbers[i];
+	return sum;
+}
+
+void
+frames_decode(const Frames *frames, Window window, int64_t *values)
+{
+	const Frame *frame = &frames->frames[window.first / FRAME_SIZE];
+	int skip = window.first % FRAME_SIZE;
 	uint64_t *numbers = (uint64_t *) values;
 	uint64_t scale = frames->scale;
 	uint64_t value = frames->origin + scale * frame->base;
 	uint64_t step = frame->step;
 
-	unpack_frame(frames, frame, count, numbers);
+	unpack_frame(frames, frame, skip, window.count, numbers);
 	if (frame->delta)
 	{
-		numbers[0] = value;
-		for (int i = 1; i < count; i++)
+		numbers[0] = value += scale * sum_of_deltas(frames, frame, skip);
+		for (int i = 1; i < window.count; i++)
 			numbers[i] = value += scale * (step + numbers[i]);
 	}
 	else if (scale == 1)
 	{
-		for (int i = 0; i < count; i++)
+		for (int i = 0; i < window.count; i++)
 			numbers[i] += value;
 	}
 	else
 	{
-		for (int i = 0; i < count; i++)
+		for (int i = 0; i < window.count; i++)
 			numbers[i] = value + scale * numbers[i];
 	}
 }
@@ -274,6 +287,6 @@ frames_first(const Frames *frames, int frame_number)
 	uint64_t numbers[GROUP_SIZE] = {0};
 
 	if (!frame->delta)
-		unpack_frame(frames, frame, 1, numbers);
+		unpack_frame(frames, frame, 0, 1, numbers);
 	return (int64_t) (frames->origin + frames->scale * (frame->base + numbers[0]));
 }

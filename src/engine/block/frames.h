@@ -2,7 +2,7 @@
  * frames.h
  *	  Integers packed into bits, in frames that decode independently.
  *
- * A read of a few rows unpacks one frame, whichever end of a block it is at.
+ * A read of a few rows unpacks at most one frame, whichever end of a block it is at.
  */
 #ifndef CLUSTORE_ENGINE_FRAMES_H
 #define CLUSTORE_ENGINE_FRAMES_H
@@ -11,6 +11,16 @@
 
 /* Part of the format. */
 #define FRAME_SIZE 128
+
+/* Eight numbers fill whole bytes, so each group is unpacked with the same shifts. */
+#define GROUP_SIZE 8
+
+/* Some values of one frame, from the start of a group. */
+typedef struct Window
+{
+	int first;
+	int count;
+} Window;
 
 typedef struct Frame
 {
@@ -40,8 +50,8 @@ frame_length(int count, int frame)
 extern void frames_write(ByteBuf *out, const int64_t *values, int count);
 extern void frames_open(Frames *frames, Parser *in, int count, Arena *arena);
 
-/* "values" has room for the frame's length, rounded up to a multiple of eight. */
-extern void frames_decode(const Frames *frames, int frame, int64_t *values);
+/* "values" has room for whole groups. */
+extern void frames_decode(const Frames *frames, Window window, int64_t *values);
 extern int64_t frames_first(const Frames *frames, int frame);
 
 #endif

@@ -2,8 +2,9 @@
  * words.h
  *	  A sequence of 64-bit words, in whichever encoding is smallest.
  *
- * The count is not stored: the block knows it.  A reader decodes one frame's
- * worth at a time, into a window, so neighbours are cheap in either direction.
+ * The count is not stored: the block knows it.  A reader decodes a window at a
+ * time: first just what is asked for, since most reads want a few rows, and
+ * from then on whole frames, so that neighbours are cheap in either direction.
  */
 #ifndef CLUSTORE_ENGINE_WORDS_H
 #define CLUSTORE_ENGINE_WORDS_H
@@ -29,8 +30,8 @@ struct WordReader
 {
 	WordEncoding encoding;
 	int count;
-	int window_frame; /* -1 before the first */
-	int64_t *window;
+	Window window;
+	int64_t *decoded; /* the window's words */
 	int64_t constant;
 	Frames frames;
 	DecimalScale scale;
@@ -46,24 +47,21 @@ extern void words_write(ByteBuf *out, const int64_t *words, int count, ValueKind
 						Arena *scratch);
 
 extern WordReader *words_open(Parser *in, int count, Arena *arena);
-extern void words_load(WordReader *reader, int frame);
+extern void words_load(WordReader *reader, int first, int count);
 
-/* The words of one frame, valid until the reader is asked for another. */
+/* Some words of one frame, valid until the reader is asked for others. */
 static inline const int64_t *
-words_window(WordReader *reader, int frame)
+words_range(WordReader *reader, int first, int count)
 {
-	if (reader->window_frame != frame)
-		words_load(reader, frame);
-	return reader->window;
+	if (first < reader->window.first || first + count > reader->window.first + reader->window.count)
+		words_load(reader, first, count);
+	return reader->decoded + (first - reader->window.first);
 }
 
 static inline int64_t
 words_get(WordReader *reader, int index)
 {
-	if (reader->encoding == WORDS_CONSTANT)
-		return reader->constant;
-	return words_window(reader,
-						(int) ((unsigned) index / FRAME_SIZE))[(unsigned) index % FRAME_SIZE];
+	return reader->encoding == WORDS_CONSTANT ? reader->constant : *words_range(reader, index, 1);
 }
 
 /* For searches: gets the first word of a frame without decoding the frame. */

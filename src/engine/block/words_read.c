@@ -14,8 +14,8 @@ open_nested(Parser *in, int count, WordEncoding most, Arena *arena)
 	parser_require(in, count > 0, "sequence is empty");
 	reader->encoding = encoding;
 	reader->count = count;
-	reader->window_frame = -1;
-	reader->window = reader->dictionary = NULL;
+	reader->window = (Window){0};
+	reader->decoded = reader->dictionary = NULL;
 	reader->place = in->place;
 	reader->arena = arena;
 
@@ -50,7 +50,7 @@ words_open(Parser *in, int count, Arena *arena)
 	return open_nested(in, count, WORDS_DECIMAL, arena);
 }
 
-static void decode(WordReader *reader, int frame, int64_t *words);
+static void decode(WordReader *reader, Window window, int64_t *words);
 
 static void
 fill(int64_t *words, int count, int64_t word)
@@ -89,12 +89,12 @@ decode_runs(WordReader *reader, int start, int count, int64_t *words)
 }
 
 static void
-decode_dictionary(WordReader *reader, int frame, int count, int64_t *words)
+decode_dictionary(WordReader *reader, Window window, int64_t *words)
 {
 	if (!reader->dictionary)
 		reader->dictionary = words_all(reader->values);
-	decode(reader->details, frame, words);
-	for (int i = 0; i < count; i++)
+	decode(reader->details, window, words);
+	for (int i = 0; i < window.count; i++)
 	{
 		if ((uint64_t) words[i] >= (uint64_t) reader->values->count)
 			host_corrupt(reader->place, "dictionary code is out of range");
@@ -103,60 +103,75 @@ decode_dictionary(WordReader *reader, int frame, int count, int64_t *words)
 }
 
 static void
-decode_decimal(WordReader *reader, int frame, int count, int64_t *words)
+decode_decimal(WordReader *reader, Window window, int64_t *words)
 {
 	WordReader *corrections = reader->details;
 	int64_t numbers[FRAME_SIZE];
 
-	decode(reader->values, frame, numbers);
-	decimal_join(reader->scale, numbers, count, words);
+	decode(reader->values, window, numbers);
+	decimal_join(reader->scale, numbers, window.count, words);
 	if (corrections->encoding == WORDS_CONSTANT && corrections->constant == 0)
 		return;
-	decode(corrections, frame, numbers);
-	for (int i = 0; i < count; i++)
+	decode(corrections, window, numbers);
+	for (int i = 0; i < window.count; i++)
 		words[i] = wrapping_add(words[i], numbers[i]);
 }
 
 /* "words" has as much room as allocate_words() gives. */
 static void
-decode(WordReader *reader, int frame, int64_t *words)
+decode(WordReader *reader, Window window, int64_t *words)
 {
-	int count = frame_length(reader->count, frame);
-
 	switch (reader->encoding)
 	{
 		case WORDS_CONSTANT:
-			fill(words, count, reader->constant);
+			fill(words, window.count, reader->constant);
 			break;
 		case WORDS_FRAMES:
-			frames_decode(&reader->frames, frame, words);
+			frames_decode(&reader->frames, window, words);
 			break;
 		case WORDS_RUNS:
-			decode_runs(reader, frame * FRAME_SIZE, count, words);
+			decode_runs(reader, window.first, window.count, words);
 			break;
 		case WORDS_DICTIONARY:
-			decode_dictionary(reader, frame, count, words);
+			decode_dictionary(reader, window, words);
 			break;
 		case WORDS_DECIMAL:
-			decode_decimal(reader, frame, count, words);
+			decode_decimal(reader, window, words);
 			break;
 	}
 }
 
-/* Frames are unpacked eight words at a time. */
+static int
+whole_groups(int count)
+{
+	return (count + GROUP_SIZE - 1) / GROUP_SIZE * GROUP_SIZE;
+}
+
 static int64_t *
 allocate_words(int count, Arena *arena)
 {
-	return ARENA_ARRAY(arena, int64_t, (count + 7) / 8 * 8);
+	return ARENA_ARRAY(arena, int64_t, whole_groups(count));
+}
+
+static Window
+whole_frame(const WordReader *reader, int frame)
+{
+	return (Window){frame * FRAME_SIZE, frame_length(reader->count, frame)};
 }
 
 void
-words_load(WordReader *reader, int frame)
+words_load(WordReader *reader, int first, int count)
 {
-	if (!reader->window)
-		reader->window = allocate_words(LESSER(reader->count, FRAME_SIZE), reader->arena);
-	decode(reader, frame, reader->window);
-	reader->window_frame = frame;
+	Window window = whole_frame(reader, first / FRAME_SIZE);
+
+	if (!reader->decoded)
+	{
+		reader->decoded = allocate_words(LESSER(reader->count, FRAME_SIZE), reader->arena);
+		window.first = first - first % GROUP_SIZE;
+		window.count = LESSER(whole_groups(first + count), reader->count) - window.first;
+	}
+	decode(reader, window, reader->decoded);
+	reader->window = window;
 }
 
 int64_t *
@@ -165,6 +180,6 @@ words_all(WordReader *reader)
 	int64_t *words = allocate_words(reader->count, reader->arena);
 
 	for (int start = 0; start < reader->count; start += FRAME_SIZE)
-		decode(reader, start / FRAME_SIZE, words + start);
+		decode(reader, whole_frame(reader, start / FRAME_SIZE), words + start);
 	return words;
 }

@@ -15,7 +15,7 @@ typedef struct RunSource
 	Source base;
 	const Schema *schema;
 	BlockCursor *cursor;
-	SectionCache *cache;
+	Cache *cache;
 	Arena *arena;
 	Row *row; /* NULL until the run is first needed */
 	BlockReader block;
@@ -395,8 +395,8 @@ static const SourceMethods run_methods = {
 };
 
 Source *
-run_source_create(const Schema *schema, const RunHeader *run, BlockCursor *cursor,
-				  SectionCache *cache, Arena *arena)
+run_source_create(const Schema *schema, const RunHeader *run, BlockCursor *cursor, Cache *cache,
+				  Arena *arena)
 {
 	RunSource *source = ARENA_NEW(arena, RunSource);
 

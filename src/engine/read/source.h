@@ -74,7 +74,7 @@ struct Source
 
 /* The schema, the header and the cursor must outlive the source.  "cache" may be NULL. */
 extern Source *run_source_create(const Schema *schema, const RunHeader *run, BlockCursor *cursor,
-								 SectionCache *cache, Arena *arena);
+								 Cache *cache, Arena *arena);
 extern Source *entry_source_create(const Schema *schema, EntryCursor *cursor, Arena *arena);
 
 #endif

@@ -28,9 +28,9 @@ typedef struct Store
 	const Schema *schema; /* may be replaced by one with other columns */
 	size_t room;          /* the size of block that the sink asks for */
 	int64_t now;
-	SectionCache *cache; /* may be NULL */
-	Memtable *pending;   /* sealed, and read as one more source; may be NULL */
-	int64_t fetches;     /* blocks handed out so far */
+	Cache *cache;      /* may be NULL */
+	Memtable *pending; /* sealed, and read as one more source; may be NULL */
+	int64_t fetches;   /* blocks handed out so far */
 
 	Run *runs[MAX_RUNS];
 	int run_count;
