@@ -13,6 +13,9 @@
 #include "settings.h"
 #include "storage/clock.h"
 
+/* Each may scan the table, and a steady stream of new partitions must not keep that going. */
+#define MOST_LISTINGS 8
+
 Claim *
 claim_create(TableRead *read, PlanState *node)
 {
@@ -124,16 +127,15 @@ find_candidate(Claim *claim, Reader *reader, Bytes *partition)
 	return false;
 }
 
-/* Returns false, having locked none, if there are too many. */
+/* Returns false if there are too many. */
 static bool
-lock_candidates(Claim *claim)
+list_candidates(Claim *claim)
 {
 	TableRead *read = claim->read;
 	MemoryContext caller = MemoryContextSwitchTo(read->start_context);
 	Reader *reader = claim->source->reader;
 	bool few = true;
 	Bytes found;
-	ListCell *cell;
 
 	claim->partitions = NIL;
 	while (few && find_candidate(claim, reader, &found))
@@ -146,23 +148,42 @@ lock_candidates(Claim *claim)
 	}
 	reader_start(reader, read->keys, NO_READ_LIMITS);
 	MemoryContextSwitchTo(caller);
-
-	foreach (cell, few ? claim->partitions : NIL)
-		lock_partition(read->table, *(const Bytes *) lfirst(cell), claim->request);
 	return few;
 }
 
-static ClaimMode
-lock_ahead(Claim *claim)
+/* Returns false if all were locked already. */
+static bool
+lock_listed(Claim *claim)
 {
-	bool few = lock_candidates(claim);
+	const Table *table = claim->read->table;
+	bool any = false;
+	ListCell *cell;
 
-	/* Whoever held a lock may have moved a row into a partition that was no candidate. */
-	if (few && refresh(claim) && claim->probes && claim->source == claim->latest &&
-		(few = lock_candidates(claim)))
-		refresh(claim);
-	if (few)
-		return CLAIM_LISTED;
+	foreach (cell, claim->partitions)
+	{
+		const Bytes *partition = lfirst(cell);
+
+		if (!partition_is_locked(table, *partition, claim->request))
+			any |= lock_partition(table, *partition, claim->request);
+	}
+	return any;
+}
+
+/*
+ * Until a partition is locked, a row may move from it to one that was no
+ * candidate.  So the list is made again while that could have happened.
+ */
+static ClaimMode
+lock_ahead(Claim *claim, bool named)
+{
+	for (int listing = 1; list_candidates(claim); listing++)
+	{
+		if (!lock_listed(claim) && listing > 1)
+			return CLAIM_LISTED;
+		if (!refresh(claim) || named || claim->partitions == NIL || IsolationUsesXactSnapshot() ||
+			listing == MOST_LISTINGS)
+			return CLAIM_LISTED;
+	}
 	lock_all_partitions(claim->read->table);
 	return CLAIM_AS_FOUND;
 }
@@ -171,6 +192,7 @@ void
 claim_start(Claim *claim)
 {
 	TableRead *read = claim->read;
+	bool named;
 
 	if (claim->fresh.view)
 		reader_start(claim->fresh.reader, read->keys, NO_READ_LIMITS);
@@ -178,10 +200,11 @@ claim_start(Claim *claim)
 		return;
 
 	claim->next_partition = 0;
-	claim->probes = !names_few_partitions(read) && !deletes_unseen(claim);
+	named = names_few_partitions(read);
+	claim->probes = !named && !deletes_unseen(claim);
 	if (read->spec.purpose >= SCAN_TO_UPDATE &&
 		!all_partitions_are_locked(read->table, claim->request))
-		claim->mode = lock_ahead(claim);
+		claim->mode = lock_ahead(claim, named);
 	if (all_partitions_are_locked(read->table, claim->request))
 	{
 		claim->mode = CLAIM_TABLE;

@@ -139,15 +139,28 @@ lock_through_gate(const Table *table, LOCKTAG tag, LockRequest request)
 	return false;
 }
 
+static LOCKTAG
+partition_tag(const Table *table, Bytes partition)
+{
+	return tag_of(LOCK_PARTITION, table->relid, hash_bytes(partition.data, (int) partition.size));
+}
+
+bool
+partition_is_locked(const Table *table, Bytes partition, LockRequest request)
+{
+	LOCKTAG tag = partition_tag(table, partition);
+
+	return lock_is_held(&tag, full_mode(request)) || all_partitions_are_locked(table, request);
+}
+
 bool
 lock_partition(const Table *table, Bytes partition, LockRequest request)
 {
 	LOCKMODE mode = full_mode(request);
 	LOCKTAG keys = tag_of(LOCK_KEYS, table->relid, 0);
-	LOCKTAG tag =
-		tag_of(LOCK_PARTITION, table->relid, hash_bytes(partition.data, (int) partition.size));
+	LOCKTAG tag = partition_tag(table, partition);
 
-	if (lock_is_held(&tag, mode) || all_partitions_are_locked(table, request))
+	if (partition_is_locked(table, partition, request))
 		return true;
 	if (!acquire(table, keys, intention_mode(request), request.wait))
 		return false;

@@ -30,6 +30,7 @@ extern int most_partition_locks(void);
 
 /* Returns false only under SKIP LOCKED. */
 extern bool lock_partition(const Table *table, Bytes partition, LockRequest request);
+extern bool partition_is_locked(const Table *table, Bytes partition, LockRequest request);
 
 /* Gives up rather than wait while it holds some of them, which could deadlock. */
 extern void lock_all_partitions(const Table *table);

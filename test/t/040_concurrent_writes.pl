@@ -90,8 +90,7 @@ my %work = (
 	'upkeep@3' => q{
 		\set table random(1, 6)
 		SELECT CASE :c WHEN 1 THEN clustore.flush(t) ELSE clustore.compact(t) END
-			FROM (SELECT ftrelid FROM pg_foreign_table ORDER BY 1 OFFSET :table - 1 LIMIT 1) f (t);},
-);
+			FROM (SELECT ftrelid FROM pg_foreign_table ORDER BY 1 OFFSET :table - 1 LIMIT 1) f (t);},);
 
 my @scripts;
 for my $name (sort keys %work)
@@ -99,10 +98,10 @@ for my $name (sort keys %work)
 	my $file = $node->basedir . '/' . ($name =~ s/@.*//r);
 
 	append_to_file(
-		$file, join "\n", '\set p random(1, 4)',
+		$file, join "\n",
+		'\set p random(1, 4)',
 		'\set c random(1, 3)',
-		$level, $work{$name}, 'COMMIT;'
-	);
+		$level, $work{$name}, 'COMMIT;');
 	push @scripts, '--file', $node->basedir . "/$name";
 }
 
@@ -137,8 +136,7 @@ my %outcomes = (
 	'a row that keeps moving is always found' => [
 		'SELECT c, n FROM tokens',
 		q{SELECT c, count(*) FROM ledger WHERE kind = 'move' GROUP BY c}
-	],
-);
+	],);
 
 for my $name (sort keys %outcomes)
 {
@@ -147,7 +145,7 @@ for my $name (sort keys %outcomes)
 
 	is($found, $expected || 'some rows', $name);
 }
-is( $node->safe_psql('postgres', 'SELECT v.* FROM pg_foreign_table, clustore.verify(ftrelid) v'),
+is($node->safe_psql('postgres', 'SELECT v.* FROM pg_foreign_table, clustore.verify(ftrelid) v'),
 	'', 'no table has a fault');
 
 done_testing();
