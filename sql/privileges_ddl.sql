@@ -33,6 +33,27 @@ ALTER TABLE t RENAME p TO q;
 TRUNCATE t;
 DROP FOREIGN TABLE t;
 
+-- Looking after a table or dumping it runs none of its owner's functions, not even to simplify them.
+CREATE FUNCTION alarm() RETURNS int IMMUTABLE LANGUAGE plpgsql AS $$
+BEGIN
+    IF current_user <> 'regress_trickster' THEN RAISE 'run with the rights of another'; END IF;
+    RETURN 0;
+END $$;
+CREATE DOMAIN alarming AS int DEFAULT alarm() CHECK (VALUE >= alarm());
+CREATE TABLE parent (p alarming, v alarming CHECK (v >= alarm()), w int DEFAULT alarm())
+    PARTITION BY LIST ((p + alarm()));
+CREATE FOREIGN TABLE t PARTITION OF parent FOR VALUES IN (1) SERVER clustore OPTIONS (partition_key 'p');
+INSERT INTO t VALUES (1);
+\c
+SET search_path = privileges_ddl, pg_catalog;
+SELECT clustore.flush('t'), clustore.compact('t');
+SELECT (SELECT count(*) FROM clustore.verify('t')) AS faults, (SELECT count(*) FROM clustore.export('t')) AS chunks,
+       clustore.digest('t') <> '' AS digested, rows
+FROM clustore.tables WHERE table_name = 't'::regclass;
+SET ROLE regress_trickster;
+ALTER TABLE parent ADD c int;
+DROP TABLE parent;
+
 -- Namesakes of what the extension uses, ahead of pg_catalog and in pg_temp
 CREATE FUNCTION trap() RETURNS bool LANGUAGE plpgsql AS $$BEGIN RAISE 'trapped as %', current_user; END$$;
 CREATE DOMAIN bytea AS pg_catalog.bytea CHECK (trap());

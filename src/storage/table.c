@@ -4,13 +4,16 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "access/sysattr.h"
-#include "access/table.h"
 #include "catalog/partition.h"
+#include "catalog/pg_partitioned_table.h"
 #include "catalog/pg_type.h"
 #include "foreign/foreign.h"
+#include "optimizer/optimizer.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 #include "utils/typcache.h"
 
 #include "compat.h"
@@ -200,23 +203,57 @@ link_computed(const Draft *draft, Attribute *attribute)
 	attribute->field = target->field;
 }
 
+/*
+ * The attributes in a parent's partition key, numbered as by pull_varattnos().
+ * The relation cache would simplify its expressions, and so run their owner's
+ * functions with the rights of whoever is describing the table.
+ */
 static Bitmapset *
-add_bounded_by(Bitmapset *bounded, Relation relation, Relation parent)
+partitioning_attributes(Oid parent)
 {
-	for (int i = 0; i < RelationGetDescr(parent)->natts; i++)
-	{
-		Form_pg_attribute form = TupleDescAttr(RelationGetDescr(parent), i);
+	HeapTuple tuple = SearchSysCacheCopy1(PARTRELID, ObjectIdGetDatum(parent));
+	Form_pg_partitioned_table form;
+	Bitmapset *used = NULL;
+	Datum expressions;
+	bool null;
 
-		if (has_partition_attrs(
-				parent, bms_make_singleton(form->attnum - FirstLowInvalidHeapAttributeNumber),
-				NULL))
-			bounded = bms_add_member(
-				bounded, get_attnum(RelationGetRelid(relation), NameStr(form->attname)));
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for partition key of relation %u", parent);
+	form = (Form_pg_partitioned_table) GETSTRUCT(tuple);
+	for (int i = 0; i < form->partnatts; i++)
+	{
+		if (form->partattrs.values[i] != InvalidAttrNumber)
+			used = bms_add_member(used,
+								  form->partattrs.values[i] - FirstLowInvalidHeapAttributeNumber);
+	}
+	expressions = SysCacheGetAttr(PARTRELID, tuple, Anum_pg_partitioned_table_partexprs, &null);
+	if (!null)
+		pull_varattnos(stringToNode(TextDatumGetCString(expressions)), 1, &used);
+	return used;
+}
+
+static Bitmapset *
+add_bounded_by(Bitmapset *bounded, Relation relation, Oid parent)
+{
+	Bitmapset *used = partitioning_attributes(parent);
+	bool whole_row = bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, used);
+
+	for (int i = 0; i < RelationGetDescr(relation)->natts; i++)
+	{
+		Form_pg_attribute form = TupleDescAttr(RelationGetDescr(relation), i);
+		AttrNumber in_parent = get_attnum(parent, NameStr(form->attname));
+
+		if (!form->attisdropped &&
+			(whole_row || bms_is_member(in_parent - FirstLowInvalidHeapAttributeNumber, used)))
+			bounded = bms_add_member(bounded, form->attnum);
 	}
 	return bounded;
 }
 
-/* A default partition's own bounds would not do: they change as its siblings come and go. */
+/*
+ * A default partition's own bounds would not do: they change as its siblings come
+ * and go.  The parents need no lock, since whatever changes this locks the child.
+ */
 Bitmapset *
 bounded_attributes(Relation relation)
 {
@@ -226,12 +263,7 @@ bounded_attributes(Relation relation)
 	if (!relation->rd_rel->relispartition)
 		return NULL;
 	foreach (cell, get_partition_ancestors(RelationGetRelid(relation)))
-	{
-		Relation parent = table_open(lfirst_oid(cell), AccessShareLock);
-
-		bounded = add_bounded_by(bounded, relation, parent);
-		table_close(parent, NoLock);
-	}
+		bounded = add_bounded_by(bounded, relation, lfirst_oid(cell));
 	return bounded;
 }
 
