@@ -144,6 +144,35 @@ DROP DOMAIN cell_type CASCADE;
 TABLE t;
 DROP FOREIGN TABLE t;
 
+-- A generated column's expression, which PostgreSQL 17 lets a statement replace
+CREATE FOREIGN TABLE t (p int, g int GENERATED ALWAYS AS (p + 1) STORED) SERVER clustore OPTIONS (partition_key 'p');
+INSERT INTO t VALUES (1);
+DO $$
+BEGIN
+    EXECUTE 'ALTER TABLE t ALTER g SET EXPRESSION AS (p + 2)';
+    RAISE 'accepted, though the values are stale';
+EXCEPTION WHEN syntax_error OR feature_not_supported THEN
+END $$;
+ALTER TABLE t ALTER g DROP EXPRESSION;
+TABLE t;
+DROP FOREIGN TABLE t;
+
+-- New options apply from now on, also to prepared statements.
+CREATE FOREIGN TABLE t (p int, c int, v int, life interval OPTIONS (ttl_of 'v')) SERVER clustore
+    OPTIONS (partition_key 'p', clustering_key 'c', auto_compact 'false');
+CREATE VIEW expiring AS SELECT c FROM t WHERE life IS NOT NULL;
+PREPARE put(int) AS INSERT INTO t (p, c, v) VALUES (1, $1, 0);
+EXECUTE put(1);
+EXECUTE put(2);
+ALTER FOREIGN TABLE t OPTIONS (ADD default_ttl '1 day', ADD block_rows '1', ADD compression_level '0');
+ALTER TABLE t RENAME c TO d;
+ALTER TABLE t RENAME d TO c;
+EXECUTE put(3);
+SELECT clustore.compact('t');
+SELECT rows, blocks FROM clustore.runs('t');
+TABLE expiring;
+DROP FOREIGN TABLE t CASCADE;
+
 -- Column options arrive one by one, as in a dump.
 CREATE FOREIGN TABLE t (p int, c int, life interval, s int[], v int CHECK (v > c)) SERVER clustore
     OPTIONS (clustering_key 'c', partition_key 'p');

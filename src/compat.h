@@ -37,9 +37,11 @@
 
 #if PG_VERSION_NUM >= 170000
 #define lock_is_held(tag, mode) LockHeldByMe(tag, mode, false)
+#define subcommand_sets_expression(command) ((command)->subtype == AT_SetExpression)
 #define array_length_estimate(root, array) estimate_array_length(root, array)
 #else
 #define lock_is_held(tag, mode) LockHeldByMe(tag, mode)
+#define subcommand_sets_expression(command) false
 #define array_length_estimate(root, array) estimate_array_length(array)
 #endif
 

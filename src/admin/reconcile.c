@@ -20,6 +20,7 @@
 #include "admin/lifecycle.h"
 #include "admin/reconcile.h"
 #include "admin/walk.h"
+#include "compat.h"
 #include "storage/truncation.h"
 
 typedef struct Change
@@ -56,8 +57,18 @@ keeps_values(const ColumnLayout *before, const ColumnLayout *after)
 
 /* Says why the stored data cannot stay, or returns NULL if it can. */
 static char *
-find_conflict(const Change *change)
+find_conflict(const Change *change, const Occasion *occasion)
 {
+	ListCell *cell;
+
+	foreach (cell, occasion->subcommands)
+	{
+		const AlterTableCmd *command = lfirst(cell);
+
+		if (subcommand_sets_expression(command))
+			return psprintf("Values of column \"%s\" would have to be generated again.",
+							command->name);
+	}
 	for (int i = 0; i < change->after->count; i++)
 	{
 		const ColumnLayout *before = layout_column(change->before, i);
@@ -161,7 +172,7 @@ revise_rows(const Change *change, const Occasion *occasion)
 static void
 apply_change(const Change *change, const Occasion *occasion)
 {
-	const char *conflict = change->before ? find_conflict(change) : NULL;
+	const char *conflict = change->before ? find_conflict(change, occasion) : NULL;
 
 	if (!change->before)
 		create_private_tables(change->table->relid);
