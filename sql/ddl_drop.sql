@@ -94,6 +94,13 @@ CREATE FOREIGN TABLE u () INHERITS (ancestor) SERVER clustore OPTIONS (partition
 DROP TABLE parent, ancestor CASCADE;
 :leftovers;
 
+-- Hundreds of tables must fit the lock table.
+CALL make('t');
+BEGIN;
+DROP FOREIGN TABLE t;
+SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid() AND classid IN ('pg_trigger'::regclass, 'pg_constraint'::regclass);
+COMMIT;
+
 -- Another server, under a renamed wrapper
 CREATE SERVER second FOREIGN DATA WRAPPER clustore_fdw;
 CALL make('t', 'second');

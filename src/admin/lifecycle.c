@@ -10,8 +10,12 @@
 
 #include "access/htup_details.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_constraint.h"
+#include "catalog/pg_trigger.h"
+#include "catalog/pg_type.h"
 #include "commands/trigger.h"
 #include "miscadmin.h"
+#include "storage/lock.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -19,6 +23,7 @@
 
 #include "admin/internal_ddl.h"
 #include "admin/lifecycle.h"
+#include "compat.h"
 #include "storage/history.h"
 #include "storage/layout.h"
 #include "storage/store.h"
@@ -112,6 +117,41 @@ create_private_tables(Oid relid)
 	}
 }
 
+/* The drop has locked it once for each way that led to it. */
+static void
+unlock_dropped(ObjectAddress object)
+{
+	bool released = true;
+	LOCKTAG tag;
+
+	SET_LOCKTAG_OBJECT(tag, MyDatabaseId, object.classId, object.objectId, 0);
+	while (released && lock_is_held(&tag, AccessExclusiveLock))
+		released = LockRelease(&tag, AccessExclusiveLock, false);
+}
+
+/*
+ * A drop also locks the table's row types, trigger and constraint, which the lock
+ * on the table protects well enough.  Keeping those locks too would exhaust the
+ * lock table when a few hundred tables go at once.
+ */
+static void
+drop_part(Oid part, const char *name, DropBehavior behavior)
+{
+	Oid type = get_rel_type_id(part);
+	ObjectAddress minor[] = {
+		{TypeRelationId, type},
+		{TypeRelationId, get_array_type(type)},
+		{TriggerRelationId, get_trigger_oid(part, "guard", true)},
+		{ConstraintRelationId,
+		 get_relation_constraint_oid(part, psprintf("%s_pkey", get_rel_name(part)), true)},
+	};
+
+	execute_internal_ddl(
+		psprintf("DROP TABLE %s %s", name, behavior == DROP_CASCADE ? "CASCADE" : "RESTRICT"));
+	for (size_t i = 0; i < lengthof(minor); i++)
+		unlock_dropped(minor[i]);
+}
+
 void
 drop_private_tables(Oid relid, DropBehavior behavior)
 {
@@ -121,8 +161,7 @@ drop_private_tables(Oid relid, DropBehavior behavior)
 	{
 		if (!OidIsValid(find_part(part, relid)))
 			continue;
-		execute_internal_ddl(psprintf("DROP TABLE %s %s", qualified_name(part, relid),
-									  behavior == DROP_CASCADE ? "CASCADE" : "RESTRICT"));
+		drop_part(find_part(part, relid), qualified_name(part, relid), behavior);
 		found = true;
 	}
 	if (!found)

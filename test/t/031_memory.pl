@@ -7,8 +7,8 @@ use Test::More;
 plan skip_all => 'needs /proc' unless -r '/proc/self/status';
 
 my $long = $ENV{CLUSTORE_LONG};
-my $node =
-  start_node('main', settings => [ "clustore.write_buffer = '8MB'", 'max_wal_size = 4GB' ]);
+my $node = start_node('main',
+	settings => [ "clustore.write_buffer = '8MB'", 'max_connections = 100', 'max_wal_size = 4GB' ]);
 
 sub sql ($query)
 {
@@ -78,6 +78,7 @@ subtest 'many children' => sub {
 		),
 		"$children|$rows",
 		'the rows');
+	is($node->psql('postgres', 'DROP TABLE parent'), 0, 'they can be dropped at once');
 };
 
 subtest 'ten times the rows' => sub {
