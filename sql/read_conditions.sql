@@ -1,6 +1,6 @@
 -- Conditions on key columns become partitions and slices.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 
 -- Six partitions of 10 blocks.

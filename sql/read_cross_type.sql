@@ -1,6 +1,6 @@
 -- A bound of another type is still a slice.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 
 CALL twins('p int8, c int2, v int4', 'p', 'c ASC', $$

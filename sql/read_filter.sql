@@ -1,6 +1,6 @@
 -- Conditions on other columns are tested on batches, and skip blocks by their extremes.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 
 -- Two partitions of 10 blocks.  "rising" follows the key, and "mixed" does not.

@@ -1,6 +1,6 @@
 -- Joins seek, and a scan that is started again forgets the last time.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 
 -- Forty partitions of 5 blocks.

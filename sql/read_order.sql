@@ -4,7 +4,7 @@ SELECT current_database() AS database \gset
 GRANT CREATE ON DATABASE :"database" TO regress_reader;
 SET SESSION AUTHORIZATION regress_reader;
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 
 -- Six partitions of 6 blocks.

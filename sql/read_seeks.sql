@@ -1,6 +1,6 @@
 -- The six seeks, in both directions over both stored orders.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 
 -- Three partitions of 15 blocks.  Only even values are there, so odd ones fall between rows.

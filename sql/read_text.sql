@@ -1,6 +1,6 @@
 -- Text is stored in byte order.  Other collations get equality and prefixes.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 CREATE VIEW words AS
     SELECT unnest(ARRAY['', 'A', 'AB', 'B', 'a', 'a%', 'a_', 'a\', 'aB', 'ab', 'abc', 'abcd', 'abd',

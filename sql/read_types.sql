@@ -1,6 +1,6 @@
 -- Every type of key, in either role, and other columns of any type.
 \set ECHO none
-\i test/regress/twins.sql
+\i sql/include/twins.psql
 \set ECHO all
 CREATE TYPE mood AS ENUM ('sad', 'happy');
 ALTER TYPE mood ADD VALUE 'fine' BEFORE 'happy';
