@@ -7,6 +7,7 @@ use warnings;
 use Encode qw(decode encode);
 use File::Find qw(find);
 use File::Spec;
+use List::Util qw(max);
 use POSIX qw(DBL_MAX strftime);
 use Time::Local qw(timegm_modern);
 
@@ -14,6 +15,7 @@ my $DATE = qr{(\d{4}) [-/] (\d\d?) [-/] (\d\d?)}xa;
 my $TIME = qr{([01]?\d|2[0-3]) : [0-5]\d (?: : [0-5]\d (?: \.\d{1,9} )? )?}xa;
 my $ZONE = qr{Z | UTC | [-+] (?: 0\d|1[0-4] ) (?: :? [0-5]\d )?}xa;
 my $NUMBER = qr{[-+]? ( \d+\.?\d* | \.\d+ ) (?: [eE][-+]?\d+ )?}xa;
+my $PLAIN_LAYOUT = [ 0, 1, 2 ];
 
 # Hidden files are left out: editors and archivers keep their own data in them.
 sub csv_files
@@ -48,9 +50,9 @@ sub split_fields
 {
 	my ($line) = @_;
 	my ($separator) = $line =~ /([,;\t])/;
-	my @fields = map { s/^\s*("?)\s*(.*?)\s*\1\s*$/$2/r } split $separator // ',', $line, -1;
-	pop @fields while @fields > 2 && $fields[-1] eq '';
-	return @fields;
+	my $outside_quotes = qr{(?= [^"]* (?: "[^"]*" [^"]* )* $ )}x;
+	$separator //= ',';
+	return map { s/^\s*("?)\s*(.*?)\s*\1\s*$/$2/r } split /$separator$outside_quotes/, $line, -1;
 }
 
 sub parse_timestamp
@@ -75,11 +77,26 @@ sub parse_value
 	return $text;
 }
 
-sub parse_row
+# If the fields are a header, returns where the timestamp and the value are, and how many fields a
+# row has.  With the names "timestamp" and "value", they may be anywhere among other columns.
+sub parse_header
 {
 	my @fields = @_;
-	die 'expected the 2 fields "timestamp,value", found ' . @fields . "\n" if @fields != 2;
-	return parse_timestamp($fields[0]), parse_value($fields[1]);
+	pop @fields while @fields > 2 && $fields[-1] eq '';
+	my %place = map { lc $fields[$_] => $_ } 0 .. $#fields;
+	return [ @place{qw(timestamp value)}, scalar @fields ]
+	  if defined $place{timestamp} && defined $place{value};
+	return @fields == 2 && !grep({ /^[-+.]?\d/ } @fields) ? $PLAIN_LAYOUT : undef;
+}
+
+sub parse_row
+{
+	my ($layout, @fields) = @_;
+	my ($timestamp, $value, $count) = @$layout;
+	pop @fields while @fields > $count && $fields[-1] eq '';
+	die qq{expected $count fields with a "timestamp" and a "value", found } . @fields . "\n"
+	  if @fields > $count || @fields <= max($timestamp, $value);
+	return parse_timestamp($fields[$timestamp]), parse_value($fields[$value]);
 }
 
 # A file's name is any bytes; COPY takes UTF-8, with some characters escaped.
@@ -93,15 +110,19 @@ sub series_name
 sub print_series
 {
 	my ($name, $path) = @_;
-	my ($number, $rows) = (0, 0);
+	my ($number, $rows, $layout) = (0, 0, $PLAIN_LAYOUT);
 	for my $line (read_lines($path))
 	{
 		$number++;
 		next if $line =~ /^[\s,;"]*$|^#/;
 		my @fields = split_fields($line);
-		next if $rows == 0 && @fields == 2 && !grep { /^[-+.]?\d/ } @fields;    # the header
+		if (my $header = $rows == 0 && parse_header(@fields))
+		{
+			$layout = $header;
+			next;
+		}
 
-		my @row = eval { parse_row(@fields) } or die "$path, line $number: $@";
+		my @row = eval { parse_row($layout, @fields) } or die "$path, line $number: $@";
 		print join("\t", $name, @row), "\n";
 		$rows++;
 	}
