@@ -41,6 +41,8 @@ typedef struct Modify
 	/* Only for UPDATE and DELETE. */
 	List *edits;
 	bool removes_statics;
+	bool reads_back; /* the new row, to show it; the second only if it has moved */
+	bool reads_back_moved;
 	AttrNumber old_row_column;
 	HeapTupleData old_tuple;
 	RowKey old_key;

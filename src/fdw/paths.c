@@ -7,6 +7,7 @@
 #include "access/table.h"
 #include "miscadmin.h"
 #include "optimizer/paths.h"
+#include "optimizer/prep.h"
 #include "optimizer/restrictinfo.h"
 
 #include "compat.h"
@@ -17,6 +18,9 @@
 
 /* About what interleaving keeps for each partition. */
 #define STREAM_SIZE 512
+
+/* What it is worth, as a cost, not to hold up the writers of unrelated partitions. */
+#define NEEDLESS_LOCKS_COST 5000
 
 /* A scan of no more of each partition than the query has a use for. */
 static ScanChoice
@@ -204,15 +208,41 @@ useful_outer_sets(PlannerInfo *root, RelOptInfo *rel)
 	return all ? add_distinct_set(sets, all) : NIL;
 }
 
+static bool
+locks_this_table(PlannerInfo *root, const RelOptInfo *rel)
+{
+	const PlanRowMark *mark = get_plan_rowmark(root->rowMarks, rel->relid);
+
+	return bms_is_member((int) rel->relid, root->all_result_relids) ||
+		   (mark && mark->strength != LCS_NONE);
+}
+
+/* A scan that leaves a join's conditions to the join locks partitions that nothing matches. */
+static void
+charge_for_locks(RelOptInfo *rel)
+{
+	ListCell *cell;
+
+	foreach (cell, rel->pathlist)
+	{
+		((Path *) lfirst(cell))->startup_cost += NEEDLESS_LOCKS_COST;
+		((Path *) lfirst(cell))->total_cost += NEEDLESS_LOCKS_COST;
+	}
+}
+
 void
 clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 {
 	const PlannedTable *planned = rel->fdw_private;
+	List *outer_sets = useful_outer_sets(root, rel);
 	ListCell *cell;
 
 	limit_rows_to_sort(root, rel);
 	add_scan_paths(root, rel, &planned->conditions, rel->lateral_relids);
-	foreach (cell, useful_outer_sets(root, rel))
+	if (outer_sets != NIL && locks_this_table(root, rel) &&
+		!conditions_pin(&planned->conditions, 0))
+		charge_for_locks(rel);
+	foreach (cell, outer_sets)
 	{
 		ParamPathInfo *parameters = get_baserel_parampathinfo(root, rel, lfirst(cell));
 		Conditions conditions =

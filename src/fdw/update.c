@@ -5,11 +5,53 @@
 #include "postgres.h"
 
 #include "executor/executor.h"
+#include "optimizer/optimizer.h"
 
 #include "fdw/callbacks.h"
 #include "fdw/edit.h"
 #include "fdw/move.h"
 #include "storage/lookup.h"
+
+/* Giving a cell a write time or a life writes it again. */
+static bool
+is_named(const CellWrite *write)
+{
+	return write->given || write->time_column || write->ttl_column;
+}
+
+/* Do RETURNING or AFTER triggers see this attribute of the new row? */
+static bool
+is_shown(const Modify *modify, const Attribute *attribute, const Bitmapset *returned)
+{
+	const TriggerDesc *triggers = modify->target->ri_TrigDesc;
+
+	return (triggers && triggers->trig_update_after_row) || attribute_is_in(attribute, returned) ||
+		   bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, returned);
+}
+
+/* The executor's new row has unsorted sets, old write times, and the old partition's statics. */
+static void
+plan_reading_back(Modify *modify)
+{
+	const Table *table = modify->table;
+	Bitmapset *returned = NULL;
+
+	pull_varattnos((Node *) modify->target->ri_returningList, modify->target->ri_RangeTableIndex,
+				   &returned);
+	for (int i = 0; i < table->attribute_count; i++)
+	{
+		const Attribute *attribute = &table->attributes[i];
+
+		if (attribute->kind < ATTRIBUTE_CELL || !is_shown(modify, attribute, returned))
+			continue;
+		if (attribute->kind >= ATTRIBUTE_WRITETIME || attribute->collection)
+			modify->reads_back |=
+				modify_has_before_triggers(modify) ||
+				is_named(&modify->updates[attribute->field - table->schema.key_count]);
+		modify->reads_back_moved |=
+			attribute->kind == ATTRIBUTE_WRITETIME || attribute_is_shared(table, attribute);
+	}
+}
 
 static void
 plan_updates(Modify *modify)
@@ -30,15 +72,16 @@ plan_updates(Modify *modify)
 		write->assigned = (AttrNumber) lthird_int(edit);
 		write->operand = ExecFindJunkAttributeInTlist(junk, edit_operand_name(write->assigned));
 	}
+	plan_reading_back(modify);
 }
 
-/* Giving a cell a write time or a life writes it again; so does a trigger that changes it. */
+/* A trigger assigns a column by changing it. */
 static bool
 is_assigned(const Modify *modify, const CellWrite *write, const TupleTableSlot *slot)
 {
 	Form_pg_attribute form = TupleDescAttr(slot->tts_tupleDescriptor, write->attribute->number - 1);
 
-	if (write->given || write->time_column || write->ttl_column)
+	if (is_named(write))
 		return true;
 	return modify_has_before_triggers(modify) &&
 		   !same_image(slot_value(modify->old_slot, form->attnum), slot_value(slot, form->attnum),
@@ -74,27 +117,6 @@ key_is_unchanged(const Modify *modify)
 		   bytes_equal(buf_bytes(&key->spellings), buf_bytes(&modify->old_key.spellings));
 }
 
-/* Could the row read back otherwise than the executor computed it? */
-static bool
-storing_changes_row(const Modify *modify, bool in_place)
-{
-	const Table *table = modify->table;
-
-	for (int i = 0; i < table->attribute_count; i++)
-	{
-		if (table->attributes[i].collection || table->attributes[i].kind >= ATTRIBUTE_WRITETIME)
-			return true;
-	}
-	return table->has_statics && !in_place;
-}
-
-static bool
-new_row_is_shown(const ResultRelInfo *target)
-{
-	return target->ri_projectReturning ||
-		   (target->ri_TrigDesc && target->ri_TrigDesc->trig_update_after_row);
-}
-
 static void
 update_row(Modify *modify, TupleTableSlot *slot, TupleTableSlot *plan_slot)
 {
@@ -114,7 +136,7 @@ update_row(Modify *modify, TupleTableSlot *slot, TupleTableSlot *plan_slot)
 	mutation_apply(mutation);
 	mutation->stamp = usual;
 
-	if (new_row_is_shown(modify->target) && storing_changes_row(modify, in_place))
+	if (modify->reads_back || (modify->reads_back_moved && !in_place))
 		lookup_values(modify->table, &mutation->key, claim_snapshot(modify_claim(modify)), slot);
 }
 

@@ -15,6 +15,7 @@ step a_named		{ UPDATE t SET v = v + 10 WHERE p = 1 AND c = 1; }
 step a_range		{ UPDATE t SET v = v + 10 WHERE p < 2; }
 step a_filter		{ DELETE FROM t WHERE v = 1; }
 step a_expression	{ UPDATE t SET v = v + 10 WHERE abs(v) = 1; }
+step a_join			{ UPDATE t SET v = v + 10 FROM generate_series(1, (SELECT 1)) n WHERE p = n; }
 step a_third		{ UPDATE t SET v = v + 10 WHERE p = 3; }
 step a_share		{ SELECT c FROM t WHERE p = 1 AND c = 1 FOR SHARE; }
 step a_job			{ SELECT p FROM t ORDER BY p, c LIMIT 1 FOR UPDATE SKIP LOCKED; }
@@ -44,6 +45,7 @@ permutation a_named b_others b_commit a_commit rows
 permutation a_range b_others b_commit a_commit rows
 permutation a_filter b_others b_commit a_commit rows
 permutation a_expression b_others b_commit a_commit rows
+permutation a_join b_others b_commit a_commit rows
 
 # Another row of the same partition waits, until a savepoint gives the lock back.
 permutation a_named b_neighbour a_commit b_commit rows
