@@ -193,7 +193,7 @@ clustore_running_compactions(PG_FUNCTION_ARGS)
 			Int64GetDatum(progress->done),
 			Int64GetDatum(progress->total),
 		};
-		bool nulls[lengthof(values)] = {0};
+		bool nulls[] = {false, false, false, false, progress->total == UNKNOWN_TOTAL};
 
 		put_row(fcinfo, values, nulls);
 	}

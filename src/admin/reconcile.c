@@ -21,6 +21,7 @@
 #include "admin/reconcile.h"
 #include "admin/walk.h"
 #include "compat.h"
+#include "storage/backlog.h"
 #include "storage/truncation.h"
 
 typedef struct Change
@@ -218,6 +219,8 @@ reconcile_table(Oid relid, const Occasion *occasion)
 
 	check_definition(change.relation, change.table, change.checks);
 	apply_change(&change, occasion);
+	if (occasion->subcommands != NIL)
+		backlog_note_change(change.table);
 	table_close(change.relation, NoLock);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);

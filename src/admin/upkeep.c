@@ -41,7 +41,7 @@ clustore_flush(PG_FUNCTION_ARGS)
 	if (compact_staging(table))
 	{
 		history_record_work(table->relid, CHORE_FLUSH);
-		backlog_note(table, 0, true);
+		backlog_note_change(table);
 	}
 	PG_RETURN_VOID();
 }
@@ -56,6 +56,6 @@ clustore_compact(PG_FUNCTION_ARGS)
 	compact_everything(table);
 	for (Chore chore = CHORE_FLUSH; chore <= CHORE_LONG_MERGE; chore++)
 		history_record_work(table->relid, chore);
-	backlog_note(table, 0, true);
+	backlog_note_change(table);
 	PG_RETURN_VOID();
 }

@@ -40,6 +40,7 @@ typedef struct Item
 	int64 backlog; /* in staged rows */
 	int64 excused_until;
 	TransactionId vacuumed;
+	bool is_urgent; /* due as soon as the table is idle */
 	uint8 excused;
 	uint8 failures; /* these two count visits in a row */
 	uint8 postponements;
@@ -99,9 +100,7 @@ agenda_now(void)
 static int64
 due_time(const Item *item)
 {
-	if (item->written >= BURST_ROWS)
-		return Min(item->due, item->last_write + IDLE_AFTER_MS);
-	return item->due;
+	return item->is_urgent ? Min(item->due, item->last_write + IDLE_AFTER_MS) : item->due;
 }
 
 static Item *
@@ -194,7 +193,8 @@ agenda_add(Oid relid, Writes writes, int64 *backlog)
 
 	item->last_write = agenda_now();
 	item->due = Min(item->due, item->last_write + PATIENCE_MS);
-	item->written += writes.rows + (writes.runs > 0 ? BURST_ROWS : 0);
+	item->written += writes.rows;
+	item->is_urgent |= writes.is_urgent || writes.runs > 0 || item->written >= BURST_ROWS;
 	item->backlog += weight(writes);
 	if (item->backlog >= FULL_BACKLOG)
 		item->due = Min(item->due, item->last_write);
@@ -232,7 +232,10 @@ agenda_begin_visit(Oid relid)
 	item->backlog = 0;
 	item->due = now + PATIENCE_MS;
 	if (visit.is_idle)
+	{
 		item->written = item->last_write = 0;
+		item->is_urgent = false;
+	}
 	return visit;
 }
 

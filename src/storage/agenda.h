@@ -21,6 +21,7 @@ typedef struct Writes
 	int64 rows;
 	int64 staged; /* how many of those */
 	int64 runs;
+	bool is_urgent; /* however little they are */
 } Writes;
 
 typedef struct Appointment

@@ -56,6 +56,13 @@ backlog_note(const Table *table, int64 rows, bool as_run)
 }
 
 void
+backlog_note_change(const Table *table)
+{
+	if (table->options.auto_compact)
+		writes_to(table->relid)->is_urgent = true;
+}
+
+void
 backlog_note_use(const Table *table)
 {
 	static bool greeted;

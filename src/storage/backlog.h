@@ -13,8 +13,11 @@
 
 extern void backlog_init(void);
 
-/* Rows have gone to staging or to a new run.  Even none earn the table a visit. */
+/* Rows have gone to staging or to a new run. */
 extern void backlog_note(const Table *table, int64 rows, bool as_run);
+
+/* Something other than a write may have left work: new options, or upkeep by hand. */
+extern void backlog_note_change(const Table *table);
 
 /* The first use of a database after a restart takes up the work that was left. */
 extern void backlog_note_use(const Table *table);

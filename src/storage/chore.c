@@ -9,6 +9,7 @@
 #include "storage/lmgr.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "storage/attempt.h"
 #include "storage/compaction.h"
@@ -23,7 +24,8 @@ typedef struct Task
 	Outcome outcome;
 } Task;
 
-/* Before any snapshot is taken, so that REINDEX CONCURRENTLY waits for that. */
+/* Before the work's snapshot is taken: REINDEX CONCURRENTLY heeds a worker's locks, and not that.
+ */
 static bool
 lock_parts(Table *table)
 {
@@ -78,11 +80,15 @@ run_as_owner(void *argument)
 	Relation relation = table_open(task->visit->relid, NoLock);
 	int level = NewGUCNestLevel();
 	SavedUser saved;
+	Table *table;
 
 	GetUserIdAndSecContext(&saved.user, &saved.context);
 	SetUserIdAndSecContext(relation->rd_rel->relowner,
 						   saved.context | SECURITY_RESTRICTED_OPERATION);
-	task->outcome = dispatch(table_get(relation), task->visit, task->chore);
+	PushActiveSnapshot(GetTransactionSnapshot());
+	table = table_get(relation);
+	PopActiveSnapshot();
+	task->outcome = dispatch(table, task->visit, task->chore);
 	AtEOXact_GUC(false, level);
 	restore_user(saved);
 	table_close(relation, NoLock);

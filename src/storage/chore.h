@@ -49,6 +49,7 @@ typedef struct Visit
  */
 extern Outcome chore_perform(Visit *visit, Chore chore);
 
+/* Only merges are sure to run out of work. */
 static inline bool
 chore_goes_on(Chore chore, Outcome outcome)
 {

@@ -266,17 +266,16 @@ choose_quick(const Job *job, const Visit *visit)
 	int count;
 	int first;
 
-	if (choose_by_policy(job, visit) && chosen_size(job) <= QUICK_SIZE &&
-		!any_chosen_is_claimed(job))
+	if (!choose_by_policy(job, visit))
+		return visit->is_idle && visit->written > 0 &&
+			   choose_newest(job, QUICK_SIZE, BURST_REWRITES * visit->written) > 1;
+	if (chosen_size(job) <= QUICK_SIZE && !any_chosen_is_claimed(job))
 		return true;
 
 	/* While a long merge is under way, or waits its turn, new runs must not pile up. */
 	count = choose_newest(job, QUICK_SIZE, PG_INT64_MAX);
 	first = job->runs.count - count;
-	if (policy_choose_tier(job->runs.items + first, count, 1, job->chosen + first) > 0)
-		return true;
-	return visit->is_idle && visit->written > 0 &&
-		   choose_newest(job, QUICK_SIZE, BURST_REWRITES * visit->written) > 1;
+	return policy_choose_tier(job->runs.items + first, count, 1, job->chosen + first) > 0;
 }
 
 static Outcome

@@ -26,6 +26,8 @@ typedef struct Progress
 	int64 total;
 } Progress;
 
+#define UNKNOWN_TOTAL PG_INT64_MAX
+
 /* Starts a phase.  If the (sub)transaction fails, the report ends by itself. */
 extern void progress_begin(Oid relid, Phase phase, int64 total);
 extern void progress_end(void);

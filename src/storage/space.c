@@ -1,6 +1,6 @@
 /*
  * space.c
- *	  Vacuums, rewrites of small tables, and moves towards the front of large ones.
+ *	  When to vacuum, to rewrite a small table, and to move the blocks of a large one.
  */
 #include "postgres.h"
 
@@ -14,7 +14,6 @@
 #include "storage/freespace.h"
 #include "storage/lmgr.h"
 #include "storage/procarray.h"
-#include "storage/smgr.h"
 #include "utils/builtins.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
@@ -22,6 +21,7 @@
 #include "compat.h"
 #include "storage/history.h"
 #include "storage/progress.h"
+#include "storage/relocate.h"
 #include "storage/space.h"
 #include "storage/store.h"
 
@@ -128,21 +128,33 @@ vacuum_if_needed(Relation heap, const Visit *visit, bool in_vain)
 	return !visit->is_idle || !(has_garbage(heap, visit) || has_empty_tail(heap));
 }
 
-/* The private tables, each followed by its TOAST table; all locked. */
+/* The private tables, which the caller has locked. */
+static List *
+list_parts(Table *table)
+{
+	const StoreIds *ids = store_ids(table);
+
+	return list_make3_oid(ids->staging, ids->runs, ids->blocks);
+}
+
+static Oid
+toast_table_of(Oid part)
+{
+	Relation heap = table_open(part, NoLock);
+	Oid toast = heap->rd_rel->reltoastrelid;
+
+	table_close(heap, NoLock);
+	return toast;
+}
+
 static List *
 list_heaps(Table *table)
 {
-	const StoreIds *ids = store_ids(table);
-	Oid parts[] = {ids->staging, ids->runs, ids->blocks};
 	List *heaps = NIL;
+	ListCell *cell;
 
-	for (int i = 0; i < lengthof(parts); i++)
-	{
-		Relation heap = table_open(parts[i], NoLock);
-
-		heaps = lappend_oid(lappend_oid(heaps, parts[i]), heap->rd_rel->reltoastrelid);
-		table_close(heap, NoLock);
-	}
+	foreach (cell, list_parts(table))
+		heaps = lappend_oid(lappend_oid(heaps, lfirst_oid(cell)), toast_table_of(lfirst_oid(cell)));
 	return heaps;
 }
 
@@ -154,7 +166,7 @@ space_vacuum(Table *table, Visit *visit)
 	ListCell *cell;
 
 	PushActiveSnapshot(GetTransactionSnapshot());
-	progress_begin(table->relid, PHASE_VACUUMING, 0);
+	progress_begin(table->relid, PHASE_VACUUMING, UNKNOWN_TOTAL);
 	pgstat_clear_snapshot();
 	foreach (cell, list_heaps(table))
 	{
@@ -188,74 +200,52 @@ used_bytes(Oid relid)
 	return used;
 }
 
-/* Returns false if the tuple's copy came to lie no nearer the front. */
-static bool
-move_tuple(Part *part, TupleTableSlot *slot, CommandId command)
+static int64
+used_with_toast(Oid part)
 {
-	ItemPointerData place;
-
-	slot_getallattrs(slot);
-	place = part_insert(part, slot->tts_values, command);
-	part_delete(part, &slot->tts_tid, command);
-	return ItemPointerGetBlockNumber(&place) < ItemPointerGetBlockNumber(&slot->tts_tid);
+	return used_bytes(part) + used_bytes(toast_table_of(part));
 }
 
-/* Moves the tuples from page "first" on, last first, for as long as there is room before them. */
-static bool
-move_tail(Table *table, Part *part, BlockNumber first, BlockNumber pages)
-{
-	TupleTableSlot *slot = table_slot_create(part->heap, NULL);
-	CommandId command = GetCurrentCommandId(true);
-	ItemPointerData low;
-	ItemPointerData high;
-	TableScanDesc scan;
-	bool moved = false;
-
-	ItemPointerSet(&low, first, FirstOffsetNumber);
-	ItemPointerSet(&high, pages - 1, MaxOffsetNumber);
-	progress_begin(table->relid, PHASE_MOVING, pages - first);
-	RelationSetTargetBlock(part->heap, InvalidBlockNumber);
-	scan = table_beginscan_tidrange(part->heap, GetActiveSnapshot(), &low, &high);
-	while (table_scan_getnextslot_tidrange(scan, BackwardScanDirection, slot) &&
-		   move_tuple(part, slot, command))
-	{
-		progress_advance(pages - ItemPointerGetBlockNumber(&slot->tts_tid));
-		pages = ItemPointerGetBlockNumber(&slot->tts_tid);
-		moved = true;
-	}
-	table_endscan(scan);
-	ExecDropSingleTupleTableSlot(slot);
-	progress_end();
-	return moved;
-}
-
-/* If a third of the blocks' table is free, empties its end for the next vacuum to cut off. */
+/* If a third of the file is free, empties its end for the next vacuum to cut off. */
 static Outcome
-move_blocks(Table *table, Visit *visit)
+move_if_sparse(Table *table, Oid relid, const Visit *visit)
 {
-	Part part = part_open(store_ids(table)->blocks, RowExclusiveLock);
-	BlockNumber pages = RelationGetNumberOfBlocks(part.heap);
-	int64 used = used_bytes(RelationGetRelid(part.heap)) / BLCKSZ;
+	Relation heap = table_open(relid, AccessShareLock);
+	int64 used = used_bytes(relid) / BLCKSZ;
 	Outcome outcome = OUTCOME_NOTHING;
 
-	if (used * BLCKSZ >= REWRITE_SIZE / 2 && pages > used + used / 2)
+	if (RelationGetNumberOfBlocks(heap) > used + used / 2 + TOLERATED_OVERHEAD / BLCKSZ)
 	{
 		if (used > QUICK_PAGES && !visit->may_be_long)
 			outcome = OUTCOME_TOO_LONG;
-		else if (move_tail(table, &part, (BlockNumber) (used + used / 8), pages))
+		else if (relocate_blocks(table, heap, (BlockNumber) (used + used / 8 + 1)))
 			outcome = OUTCOME_WORKED;
 	}
-	part_close(&part);
+	table_close(heap, NoLock);
+	return outcome;
+}
+
+static Outcome
+move_blocks(Table *table, Visit *visit)
+{
+	Oid blocks = store_ids(table)->blocks;
+	Outcome outcome;
+
+	if (used_with_toast(blocks) <= REWRITE_SIZE)
+		return OUTCOME_NOTHING;
+	outcome = move_if_sparse(table, toast_table_of(blocks), visit);
+	if (outcome == OUTCOME_NOTHING)
+		outcome = move_if_sparse(table, blocks, visit);
 	visit->is_unfinished |= outcome == OUTCOME_WORKED;
 	return outcome;
 }
 
 /* As VACUUM FULL does, which keeps what any snapshot can see. */
 static Outcome
-rewrite_if_bloated(Oid heap, Oid toast, int64 overhead)
+rewrite_if_bloated(Oid heap, int64 overhead)
 {
 	int64 size = DatumGetInt64(DirectFunctionCall1(pg_total_relation_size, ObjectIdGetDatum(heap)));
-	int64 used = used_bytes(heap) + used_bytes(toast);
+	int64 used = used_with_toast(heap);
 
 	if (used > REWRITE_SIZE || size <= used + used / 2 + overhead)
 		return OUTCOME_NOTHING;
@@ -272,13 +262,13 @@ rewrite_parts(Table *table, Visit *visit)
 	TimestampTz last = history_read(table->relid).last_shrink;
 	bool is_soon = !TIMESTAMP_IS_NOBEGIN(last) &&
 				   !TimestampDifferenceExceeds(last, GetCurrentTimestamp(), REWRITE_INTERVAL_MS);
-	List *heaps = list_heaps(table);
 	bool worked = false;
+	ListCell *cell;
 
-	for (int i = 0; i < list_length(heaps); i += 2)
+	foreach (cell, list_parts(table))
 	{
-		Outcome outcome = rewrite_if_bloated(list_nth_oid(heaps, i), list_nth_oid(heaps, i + 1),
-											 is_soon ? TOLERATED_OVERHEAD : FRESH_OVERHEAD);
+		Outcome outcome =
+			rewrite_if_bloated(lfirst_oid(cell), is_soon ? TOLERATED_OVERHEAD : FRESH_OVERHEAD);
 
 		worked |= outcome == OUTCOME_WORKED;
 		visit->is_unfinished |= outcome == OUTCOME_POSTPONED;
