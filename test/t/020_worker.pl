@@ -1,0 +1,125 @@
+# The background worker keeps tables in shape with nobody calling a function.
+use v5.36;
+
+use PostgreSQL::Test::Utils;
+use Test::More;
+use Clustore::Node qw(start_node);
+use Clustore::Upkeep qw($WORKERS create_table private_table single_commits await await_status);
+
+my $node =
+  start_node('worker', settings => [ 'autovacuum = off', 'max_prepared_transactions = 1' ]);
+
+sub sql ($script)
+{
+	return $node->safe_psql('postgres', $script);
+}
+
+sub is_size_near ($table, $twin, $title)
+{
+	my $near = "clustore.table_size('$table') <= 1.3 * clustore.table_size('$twin')";
+	return ok(await($node, $near), $title);
+}
+
+# Ten runs of over a megabyte, in rows of the given size, and a twin loaded at once.
+sub create_large ($table, $width)
+{
+	my $rows = int 1_200_000 / $width;
+	my @loads = map {
+			"INSERT INTO $table SELECT 1, c, rpad(c::text, $width)"
+		  . " FROM generate_series($_ * $rows + 1, ($_ + 1) * $rows) AS c;"
+	} 0 .. 9;
+
+	sql(create_table($table, "compression_level '0'") . "BEGIN; @loads COMMIT");
+	return sql(create_table("${table}_twin", "compression_level '0'", "auto_compact 'false'")
+		  . "INSERT INTO ${table}_twin TABLE $table");
+}
+
+# A table waits two seconds to count as idle, so the cases are all set up before any is checked.
+sql(create_table('trickle') . single_commits('trickle', 1, 10_000));
+sql(create_table('copied', "auto_compact 'false'") . 'INSERT INTO copied TABLE trickle');
+sql(create_table('manual', "auto_compact 'false'") . single_commits('manual', 1, 1100));
+
+create_large('inline', 200);
+create_large('toasted', 20_000);
+
+sql(create_table('deleted', "gc_grace '0'") . <<~'SQL');
+	INSERT INTO deleted SELECT c % 2, c, 'x' FROM generate_series(1, 2000) AS c;
+	SELECT clustore.compact('deleted');
+	SQL
+sql(create_table('expiring', "default_ttl '3 s'", "gc_grace '0'")
+	  . 'INSERT INTO expiring SELECT 1, generate_series(1, 1000)');
+sql(create_table('prepared'));
+
+sql(create_table('damaged') . <<~"SQL");
+	SELECT @{[ private_table('staging', 'damaged') ]} AS staging \\gset
+	BEGIN;
+	INSERT INTO damaged SELECT 1, generate_series(1, 100), 'secret';
+	UPDATE :staging SET ordinal = -1, tick = tick + 1 WHERE ordinal = 7;
+	COMMIT;
+	SQL
+
+ok(await_status($node, 'trickle', 'staged_rows = 0 AND runs = 1 AND rows = 10000'),
+	'10,000 commits become one run');
+is_size_near('trickle', 'copied', 'about the size of one load');
+is(sql('SELECT count(*) FROM (TABLE trickle INTERSECT TABLE copied) AS both_'),
+	10_000, 'with every row');
+
+for my $table (qw(inline toasted))
+{
+	ok(await_status($node, $table, 'runs = 1'), "large runs of $table blocks are merged");
+	is_size_near($table, "${table}_twin", 'and the space of the sources is given back');
+	is(sql(<<~"SQL"), '0|0', 'moved blocks read as before');
+		SELECT count(*), (SELECT count(*) FROM clustore.verify('$table'))
+		FROM (TABLE ${table}_twin EXCEPT TABLE $table) AS lost
+		SQL
+}
+
+ok(await_status($node, 'expiring', 'runs = 0'), 'an idle table drops its expired run');
+
+is(sql("SELECT staged_rows, runs FROM clustore.tables WHERE table_name = 'manual'::regclass"),
+	'1100|0', 'auto_compact is honoured');
+
+# The view finds damage to staging by itself, so this looks at the record.
+my $recorded = "FROM clustore_data.history WHERE relid = 'damaged'::regclass AND error IS NOT NULL";
+ok(await($node, "count(*) > 0 $recorded"), 'an error is recorded');
+ok($node->log_contains(qr/upkeep of clustore table "damaged" failed: damaged data/), 'and logged');
+sql(<<~"SQL");
+	SELECT @{[ private_table('staging', 'damaged') ]} AS staging \\gset
+	UPDATE :staging SET ordinal = 7, tick = tick - 1 WHERE ordinal = -1;
+	SQL
+
+sql("ALTER FOREIGN TABLE manual OPTIONS (SET auto_compact 'true')");
+sql("DELETE FROM deleted WHERE p = 1; SELECT clustore.flush('deleted')");
+sql(<<~'SQL');
+	BEGIN;
+	INSERT INTO prepared SELECT 1, generate_series(1, 100);
+	PREPARE TRANSACTION 'slow';
+	SQL
+sql(create_table('later') . 'INSERT INTO later SELECT 1, generate_series(1, 100)');
+
+ok(await_status($node, 'manual', 'staged_rows = 0'), 'turning auto_compact on takes effect');
+ok(await_status($node, 'deleted', 'rows = 1000 AND tombstones = 0'), 'deleted rows are purged');
+await_status($node, 'later', 'staged_rows = 0');
+sql("COMMIT PREPARED 'slow'");
+ok(await_status($node, 'prepared', 'runs = 1'), 'rows that were prepared at the visit are flushed');
+ok(await_status($node, 'damaged', 'runs = 1 AND rows = 100 AND last_error IS NULL'),
+	'failed work is tried again, and success clears the error');
+ok(await($node, "count(*) = 0 FROM $WORKERS"), 'the worker exits');
+
+# Each of these takes ten seconds.
+if ($ENV{CLUSTORE_LONG})
+{
+	sql('INSERT INTO later VALUES (2, 1)');
+	ok(await_status($node, 'later', 'staged_rows = 0'), 'a lone row is flushed');
+
+	sql('INSERT INTO later VALUES (3, 1)');
+	$node->restart;
+	sql('SELECT count(*) FROM trickle');
+	ok(await_status($node, 'later', 'staged_rows = 0'), 'after a restart, a read resumes upkeep');
+
+	sql(join '', map { create_table("many_$_") . "INSERT INTO many_$_ VALUES (1, 1);" } 1 .. 500);
+	ok( await($node, 'sum(staged_rows) = 0 FROM clustore.tables'),
+		'no table is forgotten when the agenda is full');
+}
+
+done_testing();
