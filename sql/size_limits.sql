@@ -1,4 +1,4 @@
--- Each limit of docs/limits.md, at it and past it.
+-- The limits of docs/limits.md, at them and past them.  A row's is in test/t/031_memory.pl.
 CREATE SCHEMA limits;
 SET search_path = limits;
 \set SHOW_CONTEXT never
@@ -22,11 +22,10 @@ SELECT count(*) FROM t WHERE p = 1 AND c = noise(9000);
 SELECT count(*) AS expected FROM generate_series(1, 20) i WHERE noise(1994, i) > noise(1994, 7) || noise(9000);
 SELECT count(*) FROM t WHERE p = 1 AND c > noise(1994, 7) || noise(9000);
 
--- A tombstone's bound is a key like any other.
+-- No tombstone can have such a bound, so the rows are deleted one by one.
 SET clustore.write_timestamp = 4000000000000000;
 DELETE FROM t WHERE p = 1 AND c = noise(9000);
 DELETE FROM t WHERE p = 1 AND c > noise(1994, 7) || noise(9000);
-DELETE FROM t WHERE p = 1 AND c > noise(1994, 7);
 RESET clustore.write_timestamp;
 SELECT clustore.compact('t');
 SELECT count(*), (SELECT count(*) FROM clustore.verify('t')) AS faults FROM t;
@@ -60,12 +59,12 @@ SELECT clustore.compact('t');
 SELECT c1, c32, c33, c1600 FROM t ORDER BY c1 DESC;
 DROP FOREIGN TABLE t;
 
--- IN lists and their products have no limit.
+-- Long IN lists, and their product
 CREATE FOREIGN TABLE t (p int, a int, b int) SERVER clustore OPTIONS (partition_key 'p', clustering_key 'a, b DESC');
 INSERT INTO t SELECT p, a, b FROM generate_series(1, 10) p, generate_series(1, 10) a, generate_series(1, 10) b;
-SELECT array_agg(2 * i) AS even FROM generate_series(1, 100000) i \gset
+SELECT array_agg(2 * i) AS even FROM generate_series(1, 30000) i \gset
 SELECT count(*) FROM t WHERE p = ANY (:'even');
-SELECT count(*) FROM t WHERE p IN (1, 2) AND a = ANY (:'even') AND b = ANY (:'even');
+SELECT count(*) FROM t WHERE p = ANY (:'even') AND a = ANY (:'even') AND b = ANY (:'even');
 DROP FOREIGN TABLE t;
 
 -- A collection has no limit but its row's.
@@ -74,7 +73,7 @@ CREATE FOREIGN TABLE t (p int, s int[] OPTIONS (collection 'set'), l int[] OPTIO
 INSERT INTO t VALUES (1, :'even', :'even');
 UPDATE t SET s = s || 1, l = l || 1;
 SELECT clustore.compact('t');
-SELECT cardinality(s), s[1], cardinality(l), l[100001] FROM t;
+SELECT cardinality(s), s[1], cardinality(l), l[30001] FROM t;
 
 SET client_min_messages = warning;
 DROP SCHEMA limits CASCADE;

@@ -285,9 +285,6 @@ buffer_add_row(WriteBuffer *buffer, Bytes key, const Row *row, int64 oldest)
 void
 buffer_add_range(WriteBuffer *buffer, Bytes partition, const RangeTombstone *range)
 {
-	/* A bound may come to be a block's separator, and so an index key. */
-	check_key_size(buffer->table, partition.size + Max(range->slice.start.prefix.size,
-													   range->slice.end.prefix.size));
 	prepare_to_add(buffer, partition, PENDING_TIME);
 	memtable_add_range(buffer->memtable, partition, range);
 	account(buffer);

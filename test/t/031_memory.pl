@@ -58,6 +58,19 @@ subtest 'values of 2 MB' => sub {
 		$count, 'the values');
 };
 
+subtest 'the largest row' => sub {
+	my $megabyte = "repeat('x', 1 << 20)";
+
+	plan skip_all => 'in the long form only' unless $long;
+	create_table('largest', 'a text, b text');
+	my (undef, undef, $error) = $node->psql('postgres',
+		"INSERT INTO largest VALUES (1, 1, 'a', 'b'), (1, 2, repeat($megabyte, 256), 'b')");
+	like($error, qr/row size \d+ exceeds maximum 268435456/, 'a larger one is refused');
+	sql("INSERT INTO largest VALUES (1, 3, repeat($megabyte, 255), 'b')");
+	sql("SELECT clustore.compact('largest')");
+	is(sql('SELECT c, octet_length(a) >> 20 FROM largest'), '3|255', 'it reads back, alone');
+};
+
 subtest 'many children' => sub {
 	my ($children, $rows) = $long ? (500, 5_000_000) : (50, 200_000);
 
