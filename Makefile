@@ -36,6 +36,7 @@ endif
 
 # The targets below install the packages that they lack, and use a private copy of PostgreSQL.
 .PHONY: demo test test-long test-pg17 test-packages lint bench bench-growth bench-soak dist deb
+.PHONY: test-faults fuzz
 
 demo:
 	@test/demo.sh "$$DATA_FOLDER"
@@ -45,6 +46,12 @@ test:
 
 test-long:
 	@CLUSTORE_LONG=1 test/run.sh unit,tap
+
+test-faults:
+	@test/prerequisites.sh build && $(MAKE) -s -C test/unit faults
+
+fuzz:
+	@test/prerequisites.sh build fuzz && $(MAKE) -s -C test/fuzz run
 
 test-pg17:
 	@test/pg17.sh

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and this machine lacks.
 #
-#   test/prerequisites.sh build|test|lint|package|debootstrap ...
+#   test/prerequisites.sh build|test|lint|fuzz|package|debootstrap ...
 
 # shellcheck source=test/sandbox.sh
 source "$(dirname "$0")/sandbox.sh"
@@ -42,6 +42,10 @@ check_job() {
 		need clang-tidy command -v clang-tidy
 		need shellcheck command -v shellcheck
 		need libperl-critic-perl command -v perlcritic
+		;;
+	fuzz)
+		need clang command -v clang
+		need libclang-rt-dev dpkg -s libclang-rt-dev
 		;;
 	package)
 		need dpkg-dev command -v dpkg-shlibdeps
