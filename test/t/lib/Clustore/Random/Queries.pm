@@ -80,6 +80,7 @@ sub aggregates ($table, $conditions)
 		  $column->{type}{no_extremes} ? () : qw(min max),
 		  $column->{summable} ? qw(sum avg) x 2 : ();
 	}
+	push @calls, "count(DISTINCT @{[ pick($table->key, $table->statics)->{name} ]})";
 	@calls = sample(between(1, 4), @calls);
 	$calls[0] .= " FILTER (WHERE @{[ $conditions->test(pick($table->columns)) ]})" if chance(0.05);
 	return join ', ', @calls;
@@ -198,7 +199,7 @@ sub numbered ($table, $conditions)
 	my $order = @columns ? 'ORDER BY ' . join ', ', sort_keys(@columns) : '';
 	my $window = "OVER (PARTITION BY @{[ names(shuffled($table->partition)) ]} $order)";
 	my $second = chance(0.1) ? ', count(*) OVER () AS total' : '';
-	my $count = $conditions->operand(pick('int4', 'int8'), pick(0, 1, 1, 2, 3));
+	my $count = $conditions->operand(pick('int4', 'int8'), pick(-1, 0, 1, 1, 1, 2, 2, 3));
 	my $outer = chance(0.15) ? ' AND ' . $conditions->test(pick($table->columns)) : '';
 
 	return (
@@ -262,6 +263,26 @@ sub lateral ($table, $conditions)
 	return ("SELECT * FROM $outer LEFT JOIN LATERAL ($inner) q ON true", 0);
 }
 
+# A subquery that is run again for each outer row, with other keys and another limit.
+sub correlated ($table, $conditions)
+{
+	my ($outer, $on) = (outer_keys($table, $conditions), join_clause($table, $conditions));
+	my $limit = pick('ALL', 3, '(SELECT length(op1::text) % 4)');
+	my $rows = "SELECT * FROM {table} WHERE $on ORDER BY @{[ total_order($table) ]} LIMIT $limit";
+
+	return (
+		"SELECT *, (SELECT ROW(@{[ aggregates($table, $conditions) ]}) FROM ($rows) q) FROM $outer",
+		0);
+}
+
+sub locking ($table, $conditions)
+{
+	my ($query, $ordered) = ordered($table, $conditions);
+
+	# The twin of a table with statics is an outer join, which cannot be locked.
+	return ($query . ($table->statics ? '' : pick(' FOR UPDATE', ' FOR SHARE')), $ordered);
+}
+
 sub self_joined ($table, $conditions)
 {
 	my @sides = map { '(SELECT * FROM ' . source($conditions) . ") $_" } qw(a b);
@@ -289,6 +310,8 @@ sub random_query ($table, $conditions)
 		1 => \&appended,
 		2 => \&joined,
 		2 => \&lateral,
+		1 => \&correlated,
+		1 => \&locking,
 		1 => \&self_joined);
 
 	return $shape->($table, $conditions);

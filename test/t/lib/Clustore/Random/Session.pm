@@ -68,7 +68,9 @@ sub change ($self, @write)
 
 sub upkeep ($self)
 {
-	return $self->emit("SELECT clustore.@{[ weighted(5 => 'flush', 1 => 'compact') ]}('t') \\gset");
+	my $function = weighted(5 => 'flush', 1 => 'compact');
+
+	return $self->emit("SELECT clustore.$function('@{[ pick($self->{table}->stores) ]}') \\gset");
 }
 
 # "savepoints" is how many there are, or undef outside a transaction block.
@@ -119,6 +121,8 @@ sub settings ($self)
 		join ' ',
 		(map { "SET $_ = " . ($off{$_} ? 'off;' : 'on;') } @PLANNER_SWITCHES),
 		(map { "SET $_ = " . ($parallel ? '0;' : 'DEFAULT;') } @PARALLEL_COSTS),
+		"SET enable_partitionwise_aggregate = @{[ pick('on', 'off') ]};",
+		"SET enable_partitionwise_join = @{[ pick('on', 'off') ]};",
 		"SET work_mem = '@{[ pick('64kB', '4MB') ]}';",
 		"SET clustore.write_buffer = '@{[ pick('64kB', '64MB') ]}';",
 		"SET clustore.cache_size = '@{[ pick('0', '16kB', '8MB') ]}';",
@@ -140,7 +144,7 @@ sub new ($class, $seed, $operations)
 
 	$self->emit(
 		'SET client_min_messages = error; SET plan_cache_mode = force_generic_plan;',
-		'DROP FOREIGN TABLE IF EXISTS t; DROP TABLE IF EXISTS twin_rows, twin_statics CASCADE;',
+		'DROP SCHEMA IF EXISTS seed CASCADE; CREATE SCHEMA seed; SET search_path = seed, public;',
 		$table->definition);
 	$self->change(upsert($table, $table->capacity)) for 1 .. pick(0, 1, 2, 3);
 	for (1 .. $operations)
@@ -155,7 +159,7 @@ sub new ($class, $seed, $operations)
 			0.2 => 'analyze');
 		$self->$step;
 	}
-	$self->emit('COMMIT;', "SELECT clustore.compact('t') \\gset");
+	$self->emit('COMMIT;', map { "SELECT clustore.compact('$_') \\gset" } $table->stores);
 	$self->compare_query("SELECT @{[ names($table->columns) ]} FROM {table};", 0);
 	$self->emit("\\echo $MARK");
 	return $self;

@@ -1,4 +1,5 @@
 # A random clustore table "t", and its twin: the view "twin" of heap tables of rows and of statics.
+# Sometimes "t" is the parent of two clustore tables instead.
 #
 # A column is a hash of its name, its type and the values that it may be given.  A row is a hash
 # from column names to SQL.
@@ -50,6 +51,7 @@ sub new ($class)
 	# No series has more than a hundred values.
 	my $depth = $rows > 100 ? 2 : pick(0, 1, 1, 1, 1, 2, 2, 2, 3);
 	my $self = bless {
+		is_parent => chance(0.15),
 		capacity => $partitions * $rows,
 		partition => make_columns('p', pick(1, 1, 1, 2, 2, 3), $partitions, @KEY_TYPES),
 		clustering => make_columns('c', $depth, $rows, @KEY_TYPES),
@@ -64,6 +66,8 @@ sub new ($class)
 	return $self;
 }
 
+sub is_parent ($self) { return $self->{is_parent} }
+sub stores ($self) { return $self->is_parent ? qw(t0 t1) : 't' }
 sub capacity ($self) { return $self->{capacity} }
 sub partition ($self) { return @{ $self->{partition} } }
 sub clustering ($self) { return @{ $self->{clustering} } }
@@ -82,10 +86,10 @@ sub definitions (@columns)
 	} @columns;
 }
 
-sub options ($self)
+sub options ($self, $flipped)
 {
 	my $clustering = join ', ',
-	  map { $_->{name} . ($_->{descending} ? ' DESC' : '') } $self->clustering;
+	  map { $_->{name} . (($_->{descending} xor $flipped) ? ' DESC' : '') } $self->clustering;
 
 	return join ', ', "partition_key '@{[ names($self->partition) ]}'",
 	  $clustering ? "clustering_key '$clustering'" : (),
@@ -111,14 +115,26 @@ sub twin_definition ($self)
 		SQL
 }
 
-sub definition ($self)
+# Children have their columns in orders of their own, and may have the opposite clustering order.
+sub store_definition ($self, $name)
 {
 	my @statics = map { +{ %$_, options => " OPTIONS (static 'true')" } } $self->statics;
 	my $columns = definitions(shuffled($self->key, @statics, $self->regular));
+	my $options = $self->options($name ne 't' && chance(0.3));
 
-	return
-	  "CREATE FOREIGN TABLE t ($columns)\n  SERVER clustore OPTIONS (@{[ $self->options ]});\n"
-	  . $self->twin_definition;
+	return "CREATE FOREIGN TABLE $name ($columns)\n  SERVER clustore OPTIONS ($options);";
+}
+
+sub parent_definition ($self)
+{
+	return "CREATE TABLE t (@{[ definitions($self->columns) ]}) PARTITION BY HASH (p1);",
+	  map { "ALTER TABLE t ATTACH PARTITION t$_ FOR VALUES WITH (MODULUS 2, REMAINDER $_);" } 0, 1;
+}
+
+sub definition ($self)
+{
+	return join "\n", (map { $self->store_definition($_) } $self->stores),
+	  $self->is_parent ? $self->parent_definition : (), $self->twin_definition;
 }
 
 1;

@@ -171,7 +171,7 @@ sub random_write ($table)
 	my $kind = weighted(
 		12 => \&upsert,
 		3 => \&update,
-		1 => \&move,
+		$table->is_parent ? () : (1 => \&move),
 		5 => \&delete_rows,
 		$table->statics ? (2 => \&upsert_statics) : ());
 
