@@ -27,7 +27,7 @@ SELECT try('SELECT count(*), sum(v) FROM {t} WHERE p IN (1, 6, 8) AND v > 1000',
 -- By partition.  A partition with no rows to show makes no group.
 SELECT try('SELECT p, count(*), count(c), sum(v), avg(f), min(w), max(c) FROM {t} GROUP BY p');
 SELECT try('SELECT p, s, count(*) FROM {t} WHERE c > 395 GROUP BY s, p');
-SELECT try('SELECT p, sum(v) FROM {t} GROUP BY p ORDER BY p DESC');
+SELECT try('SELECT p, sum(v) FROM {t} GROUP BY p ORDER BY p DESC LIMIT 3');
 SELECT try('SELECT p + 1, sum(v) FROM {t} GROUP BY p HAVING max(v) > $1 OR p = 9 ORDER BY p', '1000');
 SELECT try('SELECT count(*) FROM {t} WHERE v = 5000 GROUP BY p');
 SELECT try('SELECT s, count(*) FROM {t} WHERE p = 7 GROUP BY s');

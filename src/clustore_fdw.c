@@ -26,4 +26,6 @@ _PG_init(void)
 	pending_init();
 	backlog_init();
 	upper_paths_init();
+	key_statistics_init();
+	parallel_init();
 }

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "utils/array.h"
 #include "utils/float.h"
 #include "utils/fmgrprotos.h"
 #include "utils/numeric.h"
@@ -116,6 +117,21 @@ mean_datum(const Tally *tally)
 							   numeric_of_integer(tally->count));
 }
 
+/* The state of avg() as PostgreSQL's combining functions take it. */
+static Datum
+mean_state_datum(const Tally *tally)
+{
+	Datum integers[] = {Int64GetDatum(tally->count), Int64GetDatum((int64) tally->integer_sum)};
+	Datum floats[] = {Float8GetDatum((double) tally->count), Float8GetDatum(tally->float_sum),
+					  Float8GetDatum(tally->spread)};
+
+	if (tally->type == VALUE_INT)
+		return PointerGetDatum(construct_array(integers, lengthof(integers), INT8OID, sizeof(int64),
+											   true, TYPALIGN_DOUBLE));
+	return PointerGetDatum(construct_array(floats, lengthof(floats), FLOAT8OID, sizeof(float8),
+										   true, TYPALIGN_DOUBLE));
+}
+
 static Datum
 tally_datum(const Aggregation *work, ResultColumn *column, bool *null)
 {
@@ -123,9 +139,14 @@ tally_datum(const Aggregation *work, ResultColumn *column, bool *null)
 
 	if (tally->overflowed)
 		float_overflow_error();
-	*null = tally->count == 0 && tally->kind != TALLY_COUNT;
-	if (*null || tally->kind == TALLY_COUNT)
+	*null = false;
+	if (tally->kind == TALLY_COUNT)
 		return Int64GetDatum(tally->count);
+	if (column->summary.type == INT8ARRAYOID || column->summary.type == FLOAT8ARRAYOID)
+		return mean_state_datum(tally);
+	*null = tally->count == 0;
+	if (*null)
+		return (Datum) 0;
 	if (tally_is_extreme(tally))
 		return datum_from_value(&column->output->attribute->codec, tally->extreme, 0,
 								&column->scratch, &work->read->table->schema.place);

@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
@@ -126,6 +127,10 @@ describe_aggregate(const Grouping *grouping, const Aggref *aggregate, Summary *s
 	*summary = (Summary){.kind = TALLY_COUNT, .type = aggregate->aggtype};
 	if (aggregate->aggfilter || aggregate->aggdistinct != NIL || aggregate->aggorder != NIL)
 		return false;
+
+	/* Only PostgreSQL knows the form of such a state. */
+	if (DO_AGGSPLIT_SKIPFINAL(aggregate->aggsplit) && aggregate->aggtranstype == INTERNALOID)
+		return false;
 	if (list_length(aggregate->args) != 1)
 		return aggregate->aggfnoid == F_COUNT_;
 
@@ -214,21 +219,21 @@ rows_pass_freely(const PlannerInfo *root, const RelOptInfo *input, const RelOptI
 
 static Grouping *
 find_grouping(PlannerInfo *root, RelOptInfo *input, RelOptInfo *scanned, const PathTarget *target,
-			  const GroupPathExtraData *extra)
+			  List *tlist, List *having)
 {
 	List *clauses = root->parse->groupClause;
 	Grouping *grouping = palloc(sizeof(Grouping));
 
-	*grouping = (Grouping){input, scanned, planned_table_of(scanned)->table,
-						   .having = (List *) extra->havingQual, .by_partition = clauses != NIL};
+	*grouping = (Grouping){input, scanned, planned_table_of(scanned)->table, .having = having,
+						   .by_partition = clauses != NIL};
 	if (root->parse->groupingSets != NIL || !rows_pass_freely(root, input, scanned) ||
-		(clauses != NIL && !groups_are_partitions(grouping, clauses, extra->targetList)))
+		(clauses != NIL && !groups_are_partitions(grouping, clauses, tlist)))
 		return NULL;
 	return describe_columns(grouping, target) ? grouping : NULL;
 }
 
-static void
-add_aggregate_path(PlannerInfo *root, RelOptInfo *grouped, Path *input, const ForeignPath *scan)
+static Path *
+make_aggregate_path(PlannerInfo *root, RelOptInfo *grouped, Path *input, const ForeignPath *scan)
 {
 	const Grouping *grouping = grouped->fdw_private;
 	ForeignPath *path = blank_upper_path(root, grouped);
@@ -242,34 +247,62 @@ add_aggregate_path(PlannerInfo *root, RelOptInfo *grouped, Path *input, const Fo
 	if (grouping->by_partition && pathkeys_contained_in(root->group_pathkeys, input->pathkeys))
 		path->path.pathkeys = root->group_pathkeys;
 	path->path.parallel_safe &= input->parallel_safe;
+	path->path.parallel_aware = scan->path.parallel_aware;
+	path->path.parallel_workers = scan->path.parallel_workers;
 	estimate_aggregation(root, &path->path, &scan->path, &choice.spec, grouping->having);
-	add_path(grouped, &path->path);
+	return &path->path;
 }
 
-void
-add_aggregate_paths(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
-					const GroupPathExtraData *extra)
+/* The table whose scan some path of the input is. */
+static RelOptInfo *
+scanned_table(const RelOptInfo *input)
 {
-	Grouping *grouping = NULL;
 	ListCell *cell;
 
 	foreach (cell, IS_SIMPLE_REL(input) ? input->pathlist : NIL)
 	{
-		const ForeignPath *scan = scan_of_input(lfirst(cell));
-		RelOptInfo *scanned = scan ? scan->path.parent : NULL;
-
-		if (!scan)
-			continue;
-		if (!grouping &&
-			!(grouping = find_grouping(root, input, scanned, grouped->reltarget, extra)))
-			return;
-
-		/* Above a subquery, PostgreSQL does not know which wrapper is to make the plan. */
-		grouped->serverid = scanned->serverid;
-		grouped->fdwroutine = scanned->fdwroutine;
-		grouped->fdw_private = grouping;
-		add_aggregate_path(root, grouped, lfirst(cell), scan);
+		if (scan_of_input(lfirst(cell)))
+			return scan_of_input(lfirst(cell))->path.parent;
 	}
+	return NULL;
+}
+
+static void
+offer_paths(PlannerInfo *root, RelOptInfo *grouped, List *inputs,
+			void (*add)(RelOptInfo *rel, Path *path))
+{
+	ListCell *cell;
+
+	foreach (cell, inputs)
+	{
+		const ForeignPath *scan = scan_of_input(lfirst(cell));
+
+		if (scan)
+			add(grouped, make_aggregate_path(root, grouped, lfirst(cell), scan));
+	}
+}
+
+void
+add_aggregate_paths(PlannerInfo *root, RelOptInfo *input, RelOptInfo *grouped,
+					const GroupPathExtraData *extra, bool partial)
+{
+	RelOptInfo *scanned = rel_is_clustore(input) ? input : scanned_table(input);
+	Grouping *grouping =
+		scanned ? find_grouping(root, input, scanned, grouped->reltarget, extra->targetList,
+								partial ? NIL : (List *) extra->havingQual)
+				: NULL;
+
+	if (!grouping)
+		return;
+
+	/* Above a subquery, PostgreSQL does not know which wrapper is to make the plan. */
+	grouped->serverid = scanned->serverid;
+	grouped->fdwroutine = scanned->fdwroutine;
+	grouped->fdw_private = grouping;
+	if (!partial || extra->patype == PARTITIONWISE_AGGREGATE_PARTIAL)
+		offer_paths(root, grouped, input->pathlist, add_path);
+	if (partial && grouped->consider_parallel)
+		offer_paths(root, grouped, input->partial_pathlist, add_partial_path);
 }
 
 static List *

@@ -27,6 +27,24 @@ extern TupleTableSlot *clustoreIterateForeignScan(ForeignScanState *node);
 extern void clustoreReScanForeignScan(ForeignScanState *node);
 extern void clustoreEndForeignScan(ForeignScanState *node);
 
+/* parallel.c */
+extern void parallel_init(void);
+extern bool clustoreIsForeignScanParallelSafe(PlannerInfo *root, RelOptInfo *rel,
+											  RangeTblEntry *entry);
+extern Size clustoreEstimateDSMForeignScan(ForeignScanState *node, ParallelContext *context);
+extern void clustoreInitializeDSMForeignScan(ForeignScanState *node, ParallelContext *context,
+											 void *memory);
+extern void clustoreReInitializeDSMForeignScan(ForeignScanState *node, ParallelContext *context,
+											   void *memory);
+extern void clustoreInitializeWorkerForeignScan(ForeignScanState *node, shm_toc *contents,
+												void *memory);
+extern void clustoreShutdownForeignScan(ForeignScanState *node);
+
+/* analyze.c and key_statistics.c */
+extern bool clustoreAnalyzeForeignTable(Relation relation, AcquireSampleRowsFunc *acquire,
+										BlockNumber *pages);
+extern void key_statistics_init(void);
+
 /* explain.c */
 extern void clustoreExplainForeignScan(ForeignScanState *node, struct ExplainState *es);
 

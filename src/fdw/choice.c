@@ -45,6 +45,13 @@ choice_to_spec(const ScanChoice *choice, const Conditions *conditions, List **op
 	return spec;
 }
 
+bool
+rel_is_clustore(const RelOptInfo *rel)
+{
+	return IS_SIMPLE_REL(rel) && rel->fdwroutine && rel->fdw_private &&
+		   rel->fdwroutine->GetForeignPlan == clustoreGetForeignPlan;
+}
+
 Path *
 without_projection(Path *path)
 {
@@ -55,8 +62,5 @@ ForeignPath *
 row_scan_of_path(Path *path)
 {
 	path = without_projection(path);
-	if (!IsA(path, ForeignPath) || !IS_SIMPLE_REL(path->parent) ||
-		path->parent->fdwroutine->GetForeignPlan != clustoreGetForeignPlan)
-		return NULL;
-	return (ForeignPath *) path;
+	return IsA(path, ForeignPath) && rel_is_clustore(path->parent) ? (ForeignPath *) path : NULL;
 }

@@ -25,6 +25,9 @@ extern ScanChoice choice_of_path(const ForeignPath *path);
 extern ScanSpec choice_to_spec(const ScanChoice *choice, const Conditions *conditions,
 							   List **operands);
 
+/* False also for a table that has been proved empty, or whose size is yet to be estimated. */
+extern bool rel_is_clustore(const RelOptInfo *rel);
+
 extern Path *without_projection(Path *path);
 
 /* The scan of a clustore table's rows that the path is, but for projection; or NULL. */

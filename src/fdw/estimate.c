@@ -13,9 +13,8 @@
 #include "utils/snapmgr.h"
 
 #include "fdw/estimate.h"
-#include "storage/runs.h"
 
-#define STAGED_ROWS_PER_PAGE 80
+#define ROWS_PER_PAGE 80
 
 /* A cached plan outlives the size that it was made for, so no table counts as smaller. */
 #define LEAST_ROWS 1000.0
@@ -40,29 +39,65 @@ staged_rows(Table *table)
 	double pages = RelationGetNumberOfBlocks(staging);
 
 	table_close(staging, NoLock);
-	return pages * STAGED_ROWS_PER_PAGE;
+	return pages * ROWS_PER_PAGE;
+}
+
+double
+heap_pages_for_rows(double rows)
+{
+	return ceil(rows / ROWS_PER_PAGE);
+}
+
+static int
+compare_first_partitions(const void *a, const void *b)
+{
+	return bytes_compare((*(const RunHeader *const *) a)->first_partition,
+						 (*(const RunHeader *const *) b)->first_partition);
+}
+
+/* Runs whose ranges overlap are taken to have the same partitions. */
+static double
+count_partitions(RunList runs)
+{
+	double before = 0;
+	double overlapping = 0;
+	Bytes reach = {0};
+
+	qsort(runs.items, runs.count, sizeof(RunHeader *), compare_first_partitions);
+	for (int i = 0; i < runs.count; i++)
+	{
+		const RunHeader *run = runs.items[i];
+		int order = bytes_compare(run->first_partition, reach);
+
+		if (order >= 0)
+		{
+			before += overlapping - (order == 0);
+			overlapping = 0;
+		}
+		overlapping = Max(overlapping, (double) run->partitions);
+		if (bytes_compare(run->last_partition, reach) > 0)
+			reach = run->last_partition;
+	}
+	return Max(before + overlapping, 1);
 }
 
 void
 estimate_table(PlannedTable *planned)
 {
-	RunList runs =
-		ActiveSnapshotSet() ? runs_list(planned->table, GetActiveSnapshot()) : (RunList){0};
-
-	for (int i = 0; i < runs.count; i++)
+	if (ActiveSnapshotSet())
+		planned->runs = runs_list(planned->table, GetActiveSnapshot());
+	for (int i = 0; i < planned->runs.count; i++)
 	{
-		const RunHeader *run = runs.items[i];
-
-		planned->rows += (double) run->rows;
-		planned->partitions = Max(planned->partitions, (double) run->partitions);
-		planned->bytes += (double) run->stored_bytes;
+		planned->rows += (double) planned->runs.items[i]->rows;
+		planned->bytes += (double) planned->runs.items[i]->stored_bytes;
 	}
-	planned->runs = runs.count;
 	planned->rows = Max(planned->rows + staged_rows(planned->table), LEAST_ROWS);
 	if (!schema_has_clustering(&planned->table->schema))
 		planned->partitions = planned->rows;
-	else if (runs.count == 0)
+	else if (planned->runs.count == 0)
 		planned->partitions = sqrt(planned->rows);
+	else
+		planned->partitions = Min(count_partitions(planned->runs), planned->rows);
 }
 
 /* How many combinations the conditions list for these key columns; 0 if they leave one open. */
@@ -124,6 +159,13 @@ estimate_rows(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, 
 
 	if (partitions == 0)
 		partitions = planned->partitions * key_selectivity(root, rel, conditions, true);
+	else if (planned->analyzed)
+	{
+		/* Statistics know the large partitions, but not those that came after them. */
+		double rows = planned->rows * key_selectivity(root, rel, conditions, true);
+
+		per_partition = Max(per_partition, rows / partitions);
+	}
 	per_partition = names > 0 ? Min(names, per_partition)
 							  : per_partition * key_selectivity(root, rel, conditions, false);
 	if (per_partition * passing > limit)
@@ -165,12 +207,31 @@ estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
 	return estimate;
 }
 
+/* As PostgreSQL reckons: the more workers, the more the leader is busy with their rows. */
+static double
+parallel_divisor(const Path *path)
+{
+	if (path->parallel_workers == 0)
+		return 1;
+	return path->parallel_workers +
+		   (parallel_leader_participation ? Max(1 - 0.3 * path->parallel_workers, 0) : 0);
+}
+
+void
+estimate_sharing(Path *path)
+{
+	path->rows = clamp_row_est(path->rows / parallel_divisor(path));
+	path->total_cost =
+		path->startup_cost + (path->total_cost - path->startup_cost) / parallel_divisor(path);
+}
+
 void
 estimate_aggregation(PlannerInfo *root, Path *path, const Path *scan, const ScanSpec *spec,
 					 List *having)
 {
 	const PlannedTable *planned = planned_table_of(scan->parent);
-	double groups = spec->by_partition ? Min(planned->partitions_read, scan->rows) : 1;
+	double partitions = clamp_row_est(planned->partitions_read / parallel_divisor(scan));
+	double groups = spec->by_partition ? Min(partitions, scan->rows) : 1;
 	Cost saving = HANDING_UP * cpu_tuple_cost * scan->rows;
 	Cost reading = Max(scan->total_cost - scan->startup_cost - saving, 0) +
 				   TALLY_OPERATIONS * cpu_operator_cost * list_length(spec->summaries) * scan->rows;

@@ -7,6 +7,7 @@
 
 #include "fdw/choice.h"
 #include "fdw/per_partition.h"
+#include "storage/runs.h"
 
 /* What the planner knows of a clustore table: its RelOptInfo's fdw_private. */
 typedef struct PlannedTable
@@ -14,12 +15,14 @@ typedef struct PlannedTable
 	Table *table;
 	double rows;
 	double partitions;
-	double runs;
+	RunList runs;
+	bool analyzed;
 	double bytes;
 
 	/* From its own restrictions, with no join's. */
 	Conditions conditions;
 	double partitions_read;
+	double rows_read;
 	PartitionLimit partition_limit;
 } PlannedTable;
 
@@ -41,8 +44,14 @@ typedef struct ScanEstimate
 /* Takes the sizes from the runs' headers, so they are right with no ANALYZE. */
 extern void estimate_table(PlannedTable *planned);
 
+/* PostgreSQL weighs tables against each other, and plans workers, by their pages. */
+extern double heap_pages_for_rows(double rows);
+
 extern ScanEstimate estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
 								  const ScanChoice *choice);
+
+/* Divides a path's rows and work among its workers and their leader. */
+extern void estimate_sharing(Path *path);
 
 /* Sets the rows and the costs of a path that aggregates what "scan" would give. */
 extern void estimate_aggregation(PlannerInfo *root, Path *path, const Path *scan,

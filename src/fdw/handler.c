@@ -24,6 +24,14 @@ clustore_fdw_handler(PG_FUNCTION_ARGS)
 	routine->EndForeignScan = clustoreEndForeignScan;
 	routine->ExplainForeignScan = clustoreExplainForeignScan;
 
+	routine->IsForeignScanParallelSafe = clustoreIsForeignScanParallelSafe;
+	routine->EstimateDSMForeignScan = clustoreEstimateDSMForeignScan;
+	routine->InitializeDSMForeignScan = clustoreInitializeDSMForeignScan;
+	routine->ReInitializeDSMForeignScan = clustoreReInitializeDSMForeignScan;
+	routine->InitializeWorkerForeignScan = clustoreInitializeWorkerForeignScan;
+	routine->ShutdownForeignScan = clustoreShutdownForeignScan;
+	routine->AnalyzeForeignTable = clustoreAnalyzeForeignTable;
+
 	routine->AddForeignUpdateTargets = clustoreAddForeignUpdateTargets;
 	routine->PlanForeignModify = clustorePlanForeignModify;
 	routine->BeginForeignModify = clustoreBeginForeignModify;

@@ -6,6 +6,7 @@
 
 #include "access/table.h"
 #include "miscadmin.h"
+#include "optimizer/cost.h"
 #include "optimizer/paths.h"
 #include "optimizer/prep.h"
 #include "optimizer/restrictinfo.h"
@@ -42,6 +43,7 @@ estimate_size(PlannerInfo *root, RelOptInfo *rel)
 	ScanEstimate estimate = estimate_scan(root, rel, &planned->conditions, &choice);
 
 	planned->partitions_read = estimate.partitions;
+	planned->rows_read = estimate.rows_read;
 	rel->rows = estimate.rows;
 }
 
@@ -56,6 +58,7 @@ clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 	planned->table = table_get(relation);
 	table_close(relation, NoLock);
 	estimate_table(planned);
+	planned->analyzed = rel->tuples >= 0;
 	rel->tuples = planned->rows;
 	planned->conditions = conditions_analyze(root, rel, planned->table, rel->baserestrictinfo);
 	planned->partition_limit = partition_limit_of_query(root, rel);
@@ -88,6 +91,20 @@ choose_order(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, L
 	return matched;
 }
 
+static Path *
+make_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer,
+			   const ScanChoice *choice)
+{
+	ScanEstimate estimate = estimate_scan(root, rel, conditions, choice);
+	ForeignPath *path = blank_scan_path(root, rel, outer);
+
+	path->path.rows = Min(estimate.rows, rel->rows);
+	path->path.startup_cost = estimate.startup_cost;
+	path->path.total_cost = estimate.total_cost;
+	path->fdw_private = choice_to_list(choice);
+	return &path->path;
+}
+
 /* Adds a path that gives as many of the wanted keys as it can; none if that is none of some. */
 static void
 add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer,
@@ -95,19 +112,34 @@ add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, 
 {
 	ScanChoice choice = first_choice(rel->fdw_private);
 	int matched = choose_order(root, rel, conditions, wanted, &choice);
-	ScanEstimate estimate;
-	ForeignPath *path;
+	Path *path;
 
 	if (wanted != NIL && matched == 0)
 		return;
-	estimate = estimate_scan(root, rel, conditions, &choice);
-	path = blank_scan_path(root, rel, outer);
-	path->path.rows = Min(estimate.rows, rel->rows);
-	path->path.startup_cost = estimate.startup_cost;
-	path->path.total_cost = estimate.total_cost;
-	path->path.pathkeys = list_truncate(list_copy(wanted), matched);
-	path->fdw_private = choice_to_list(&choice);
-	add_path(rel, &path->path);
+	path = make_scan_path(root, rel, conditions, outer, &choice);
+	path->pathkeys = list_truncate(list_copy(wanted), matched);
+	add_path(rel, path);
+}
+
+static void
+add_parallel_path(PlannerInfo *root, RelOptInfo *rel)
+{
+	const PlannedTable *planned = rel->fdw_private;
+	ScanChoice choice = first_choice(planned);
+	int workers;
+	Path *path;
+
+	if (!rel->consider_parallel || rel->lateral_relids || choice.per_partition)
+		return;
+	workers = compute_parallel_worker(rel, heap_pages_for_rows(planned->rows_read), -1,
+									  max_parallel_workers_per_gather);
+	if (workers == 0)
+		return;
+	path = make_scan_path(root, rel, &planned->conditions, NULL, &choice);
+	path->parallel_aware = true;
+	path->parallel_workers = workers;
+	estimate_sharing(path);
+	add_partial_path(rel, path);
 }
 
 /* If no scan gives the query's order, its LIMIT may still spare the Sort most rows. */
@@ -239,6 +271,7 @@ clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 
 	limit_rows_to_sort(root, rel);
 	add_scan_paths(root, rel, &planned->conditions, rel->lateral_relids);
+	add_parallel_path(root, rel);
 	if (outer_sets != NIL && locks_this_table(root, rel) &&
 		!conditions_pin(&planned->conditions, 0))
 		charge_for_locks(rel);

@@ -11,6 +11,9 @@
 #include "fdw/operands.h"
 #include "fdw/read.h"
 
+/* Enough to be worth a seek in every run, and few enough for processes to finish together. */
+#define BLOCKS_PER_PIECE 32
+
 static void
 want_field(TableRead *read, int field)
 {
@@ -163,14 +166,49 @@ start_or_open(TableRead *read, OpenReader *open)
 		read_open(read, open, read->snapshot);
 }
 
+static void
+close_pieces(TableRead *read)
+{
+	if (read->pieces)
+		pieces_close(read->pieces);
+	read->pieces = NULL;
+}
+
+/* The reader starts with nothing, and is given a piece each time it runs out. */
+static void
+open_pieces(TableRead *read)
+{
+	MemoryContext caller = MemoryContextSwitchTo(read->start_context);
+
+	read->pieces = pieces_open(read->table, read->snapshot, read->keys, BLOCKS_PER_PIECE);
+	reader_start(read->main.reader, &keyset_empty, read->limits);
+	MemoryContextSwitchTo(caller);
+}
+
+static bool
+take_piece(TableRead *read)
+{
+	const KeySet *keys;
+
+	if (!read->pieces || !read->shared ||
+		!pieces_get(read->pieces, (int64) pg_atomic_fetch_add_u64(&read->shared->next_piece, 1),
+					&keys))
+		return false;
+	reader_start(read->main.reader, keys, read->limits);
+	return true;
+}
+
 void
 read_start(TableRead *read)
 {
+	close_pieces(read);
 	read_evaluate(read);
 	read->in_partition = false;
 	start_or_open(read, &read->main);
 	if (read->spec.from_both_ends)
 		start_or_open(read, &read->opposite);
+	if (read->shared)
+		open_pieces(read);
 	if (read->claim)
 		claim_start(read->claim);
 }
@@ -180,8 +218,11 @@ read_next_partition(TableRead *read, Bytes *partition)
 {
 	if (read->claim)
 		return claim_next_partition(read->claim, partition);
-	if (!reader_find_partition(read->main.reader, partition))
-		return false;
+	while (!reader_find_partition(read->main.reader, partition))
+	{
+		if (!take_piece(read))
+			return false;
+	}
 	read->partition = *partition;
 	read->current = read->main.reader;
 	reader_enter(read->current, *partition, NULL);
@@ -219,6 +260,7 @@ read_end(TableRead *read)
 {
 	if (read->claim)
 		read_close(read, &read->claim->fresh);
+	close_pieces(read);
 	read_close(read, &read->opposite);
 	read_close(read, &read->main);
 }

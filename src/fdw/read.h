@@ -8,8 +8,11 @@
 #define CLUSTORE_READ_H
 
 #include "nodes/execnodes.h"
+#include "port/atomics.h"
+#include "storage/spin.h"
 
 #include "fdw/spec.h"
+#include "storage/pieces.h"
 #include "storage/projection.h"
 #include "storage/view.h"
 
@@ -18,6 +21,14 @@ typedef struct OpenReader
 	View *view; /* NULL while closed */
 	Reader *reader;
 } OpenReader;
+
+/* What the processes of a parallel scan have in common. */
+typedef struct SharedRead
+{
+	pg_atomic_uint64 next_piece;
+	slock_t mutex;
+	ReadStats stats; /* of workers that have finished */
+} SharedRead;
 
 typedef struct TableRead
 {
@@ -34,6 +45,8 @@ typedef struct TableRead
 	OpenReader main;     /* under the statement's snapshot */
 	OpenReader opposite; /* the same, in the other direction, for a read from both ends */
 	struct Claim *claim; /* NULL unless the scan locks what it reads */
+	SharedRead *shared;  /* NULL unless other processes read part of the keys */
+	ReadStats stats;     /* of readers that have been closed */
 
 	/* Private. */
 	List *operands;
@@ -43,7 +56,7 @@ typedef struct TableRead
 	bool in_partition;
 	Bytes partition;
 	Reader *current; /* of that partition */
-	ReadStats stats; /* of readers that have been closed */
+	Pieces *pieces;  /* of a shared read */
 } TableRead;
 
 /* Opens nothing.  "expressions" are the spec's operands. */

@@ -16,8 +16,8 @@ void
 clustoreGetForeignUpperPaths(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input,
 							 RelOptInfo *output, void *extra)
 {
-	if (stage == UPPERREL_GROUP_AGG)
-		add_aggregate_paths(root, input, output, extra);
+	if (stage == UPPERREL_GROUP_AGG || stage == UPPERREL_PARTIAL_GROUP_AGG)
+		add_aggregate_paths(root, input, output, extra, stage == UPPERREL_PARTIAL_GROUP_AGG);
 	else if (stage == UPPERREL_FINAL)
 		add_limit_paths(root, input, output, extra);
 }
@@ -30,7 +30,7 @@ add_paths_above_subquery(PlannerInfo *root, UpperRelationKind stage, RelOptInfo 
 	if (next_hook)
 		next_hook(root, stage, input, output, extra);
 	if (stage == UPPERREL_GROUP_AGG && input->subroot)
-		add_aggregate_paths(root, input, output, extra);
+		add_aggregate_paths(root, input, output, extra, false);
 }
 
 void

@@ -329,6 +329,12 @@ pending_exists(const Table *table)
 	return false;
 }
 
+bool
+pending_anywhere(void)
+{
+	return total_size > 0;
+}
+
 static void
 end_transaction(XactEvent event, void *argument)
 {

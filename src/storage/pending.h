@@ -44,7 +44,8 @@ extern void buffer_add_range(WriteBuffer *buffer, Bytes partition, const RangeTo
  */
 extern List *pending_reveal(const Table *table, CommandId command);
 
-/* Is any write to the table still held in memory? */
+/* Is any write to the table, or to any table, still held in memory? */
 extern bool pending_exists(const Table *table);
+extern bool pending_anywhere(void);
 
 #endif

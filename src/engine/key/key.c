@@ -62,24 +62,35 @@ key_append(ByteBuf *key, const KeyColumn *column, Value value)
 		append_word(key, column, value.word);
 }
 
+size_t
+key_column_size(Bytes key, const KeyColumn *column)
+{
+	uint8_t mask = inversion(column);
+	size_t width = (size_t) column->type.width;
+
+	if (width > 0)
+		return key.size >= width ? width : 0;
+
+	for (size_t i = 0; i + 1 < key.size; i++)
+	{
+		if ((key.data[i] ^ mask) != ESCAPE)
+			continue;
+		i++;
+		if ((key.data[i] ^ mask) != ESCAPED_ZERO)
+			return (key.data[i] ^ mask) == TERMINATOR ? i + 1 : 0;
+	}
+	return 0;
+}
+
 Bytes
 key_skip(Parser *in, const KeyColumn *column)
 {
-	uint8_t mask = inversion(column);
+	size_t size = (size_t) column->type.width;
 
-	if (column->type.width > 0)
-		return parse_bytes(in, (size_t) column->type.width);
-
-	for (size_t i = 0; i + 1 < in->left; i++)
-	{
-		if ((in->at[i] ^ mask) != ESCAPE)
-			continue;
-		i++;
-		if ((in->at[i] ^ mask) == TERMINATOR)
-			return parse_bytes(in, i + 1);
-		parser_require(in, (in->at[i] ^ mask) == ESCAPED_ZERO, "key has an invalid escape");
-	}
-	host_corrupt(in->place, "key does not end");
+	if (size == 0)
+		size = key_column_size((Bytes){in->at, in->left}, column);
+	parser_require(in, size > 0, "key does not end");
+	return parse_bytes(in, size);
 }
 
 static Value

@@ -15,6 +15,9 @@ extern void key_append(ByteBuf *key, const KeyColumn *column, Value value);
 /* The result's bytes lie in the key or in "arena". */
 extern Value key_parse(Parser *in, const KeyColumn *column, Arena *arena);
 
+/* The size of the column's encoding at the start of any bytes; 0 if they do not begin with one. */
+extern size_t key_column_size(Bytes key, const KeyColumn *column);
+
 /* Steps over one column and returns its encoding. */
 extern Bytes key_skip(Parser *in, const KeyColumn *column);
 

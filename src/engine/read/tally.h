@@ -37,9 +37,10 @@ typedef struct Tally
 	double float_sum;
 	bool overflowed; /* finite floats gave an infinity */
 	Value extreme;   /* of equal values, the last */
+	double
+		spread; /* the sum of squared deviations, but for those that are negligible for overflow */
 
 	/* Private. */
-	double spread;
 	ByteBuf extreme_bytes;
 } Tally;
 
