@@ -18,6 +18,7 @@ TimeSetting setting_ttl;
 TimeSetting setting_test_clock;
 int setting_write_buffer_kb = 64 * 1024;
 int setting_cache_size_kb = 8 * 1024;
+bool setting_auto_shrink = true;
 
 static char *write_timestamp_text;
 static char *ttl_text;
@@ -127,5 +128,9 @@ settings_define(void)
 							"Sets the memory for a session's cache of hot blocks.",
 							"0 turns the cache off.", &setting_cache_size_kb, setting_cache_size_kb,
 							0, MAX_MEMORY_KB, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomBoolVariable(
+		"clustore.auto_shrink", "Lets the worker give idle tables' free space back.",
+		"That takes a brief exclusive lock, which can cancel queries on a standby.",
+		&setting_auto_shrink, setting_auto_shrink, PGC_SUSET, 0, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("clustore");
 }

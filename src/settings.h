@@ -17,6 +17,7 @@ extern TimeSetting setting_ttl;
 extern TimeSetting setting_test_clock; /* since 1970 */
 extern int setting_write_buffer_kb;
 extern int setting_cache_size_kb;
+extern bool setting_auto_shrink;
 
 extern void settings_define(void);
 

@@ -265,6 +265,8 @@ agenda_end_visit(const Visit *visit)
 		item->due = NOT_DUE;
 	if (item->excused)
 		item->due = Min(item->due, item->excused_until);
+	if (visit->has_worked)
+		item->postponements = 0;
 	if (visit->is_unfinished)
 	{
 		int64 pause = next_pause(&item->postponements);

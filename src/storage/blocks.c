@@ -40,6 +40,7 @@ typedef struct StoredCursor
 	BlockCursor base;
 	Table *table;
 	Place place;
+	TransactionId writer;
 	Snapshot snapshot;
 	MemoryContext context;
 	MemoryContext block_context; /* for detoasting */
@@ -105,7 +106,7 @@ search_index(StoredCursor *cursor, const BlockSearch *search)
 static bool
 find_tuple(StoredCursor *cursor, Bytes target, StrategyNumber strategy)
 {
-	BlockSearch search = {.run = cursor->place.run, .strategy = strategy};
+	BlockSearch search = {.run = cursor->place.run, .writer = cursor->writer, .strategy = strategy};
 
 	if (!cursor->part.heap)
 	{
@@ -173,14 +174,15 @@ cursor_step(BlockCursor *base, bool backward, StoredBlock *block)
 }
 
 BlockCursor *
-blocks_open_cursor(Table *table, int64 run, Snapshot snapshot, Cache *cache)
+blocks_open_cursor(Table *table, const StoredRun *run, Snapshot snapshot, Cache *cache)
 {
 	StoredCursor *cursor = palloc(sizeof(StoredCursor));
 
 	*cursor = (StoredCursor){
 		.base = {cursor_seek, cursor_step},
 		.table = table,
-		.place = {table->name, run, NO_BLOCK},
+		.place = {table->name, run->header.id, NO_BLOCK},
+		.writer = run->writer,
 		.snapshot = snapshot,
 		.cache = IsolationIsSerializable() ? NULL : cache, /* which needs the predicate locks */
 		.context = CurrentMemoryContext,

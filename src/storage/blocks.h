@@ -8,11 +8,11 @@
 #define CLUSTORE_BLOCKS_H
 
 #include "engine/block/cache.h"
-#include "engine/block/run.h"
-#include "storage/store.h"
+#include "storage/runs.h"
 
 /* Opens nothing until the first seek.  "cache" may be NULL. */
-extern BlockCursor *blocks_open_cursor(Table *table, int64 run, Snapshot snapshot, Cache *cache);
+extern BlockCursor *blocks_open_cursor(Table *table, const StoredRun *run, Snapshot snapshot,
+									   Cache *cache);
 extern void blocks_close_cursor(BlockCursor *base);
 
 extern BlockSink *blocks_open_sink(Table *table, int64 run, CommandId command);

@@ -142,9 +142,8 @@ chore_perform(Visit *visit, Chore chore)
 	if ((visit->excused & 1 << chore) || (chore == CHORE_SHRINK && !visit->is_idle))
 		return OUTCOME_NOTHING;
 	outcome = perform(visit, chore);
-	if (outcome == OUTCOME_FAILED)
-		visit->failed |= 1 << chore;
-	if (outcome == OUTCOME_POSTPONED)
-		visit->is_unfinished = true;
+	visit->failed |= (outcome == OUTCOME_FAILED) << chore;
+	visit->has_worked |= outcome == OUTCOME_WORKED;
+	visit->is_unfinished |= outcome == OUTCOME_POSTPONED;
 	return outcome;
 }

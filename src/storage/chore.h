@@ -38,6 +38,7 @@ typedef struct Visit
 
 	/* What the chores found. */
 	bits32 failed;
+	bool has_worked;
 	bool is_unfinished;
 	int64 ripens_in; /* microseconds until time alone brings more work; 0 for never */
 } Visit;

@@ -317,6 +317,9 @@ compact_at_length(Table *table, Visit *visit)
 		outcome = OUTCOME_TOO_LONG;
 	else
 		outcome = merge_beside_staging(&job);
+
+	/* By now, what the visit knows of the table is stale. */
+	visit->is_unfinished |= outcome == OUTCOME_WORKED && visit->may_be_long;
 	end_job(&job);
 	return outcome;
 }

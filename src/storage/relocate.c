@@ -16,12 +16,13 @@
 #include "compat.h"
 #include "storage/progress.h"
 #include "storage/relocate.h"
-#include "storage/store.h"
+#include "storage/runs.h"
 
 #define CHUNK_ID_COLUMN 1
 
 typedef struct Relocation
 {
+	Table *table;
 	Part blocks;
 	Relation heap;
 	BlockNumber first;
@@ -47,9 +48,9 @@ move_block(Relocation *work, TupleTableSlot *slot)
 {
 	MemoryContext caller = MemoryContextSwitchTo(work->scratch);
 
-	slot_getallattrs(slot);
-	part_insert(&work->blocks, slot->tts_values, work->command);
-	part_delete(&work->blocks, &slot->tts_tid, work->command);
+	if (!work->moved)
+		runs_renew(work->table, GetActiveSnapshot(), work->command);
+	part_move(&work->blocks, slot, work->command);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(work->scratch);
 	progress_advance(1);
@@ -131,6 +132,7 @@ bool
 relocate_blocks(Table *table, Relation heap, BlockNumber first)
 {
 	Relocation work = {
+		.table = table,
 		.blocks = part_open(store_ids(table)->blocks, RowExclusiveLock),
 		.heap = heap,
 		.first = first,

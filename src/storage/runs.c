@@ -30,7 +30,7 @@ current_run(Table *table, Part *part)
 	run_header_parse(&run->header, DatumGetInt64(part_column(part, RUNS_RUN, place)), header,
 					 &table->schema);
 	run->tuple = part->slot->tts_tid;
-	run->writer = HeapTupleHeaderGetXmin(tuple);
+	run->writer = HeapTupleHeaderGetRawXmin(tuple);
 	run->deleter = HeapTupleHeaderGetRawXmax(tuple);
 	return &run->header;
 }
@@ -90,5 +90,19 @@ runs_delete(Table *table, const RunHeader *run, CommandId command)
 	ItemPointerData tuple = stored_run(run)->tuple;
 
 	part_delete(&part, &tuple, command);
+	part_close(&part);
+}
+
+void
+runs_renew(Table *table, Snapshot snapshot, CommandId command)
+{
+	Part part = part_open(store_ids(table)->runs, RowExclusiveLock);
+	TupleTableSlot *slot = table_slot_create(part.heap, NULL);
+	TableScanDesc scan = table_beginscan(part.heap, snapshot, 0, NULL);
+
+	while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
+		part_move(&part, slot, command);
+	table_endscan(scan);
+	ExecDropSingleTupleTableSlot(slot);
 	part_close(&part);
 }

@@ -37,4 +37,7 @@ extern void runs_write(Table *table, Merge *merge, const Purge *purge, CommandId
 /* Deletes a listed run's header.  The caller goes on to delete its blocks. */
 extern void runs_delete(Table *table, const RunHeader *run, CommandId command);
 
+/* Stores every header anew, to tell that the blocks may have moved. */
+extern void runs_renew(Table *table, Snapshot snapshot, CommandId command);
+
 #endif

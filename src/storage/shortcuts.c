@@ -9,7 +9,7 @@
 #include "engine/schema.h"
 #include "storage/shortcuts.h"
 
-/* The target is kept, since the key has only its hash. */
+/* The target is kept, since the key has only its hash.  With that, the key tells the writer. */
 typedef struct Shortcut
 {
 	ItemPointerData tuple;
@@ -19,7 +19,7 @@ typedef struct Shortcut
 static CacheKey
 key_of(const BlockSearch *search)
 {
-	uint32 hash = hash_bytes(search->target.data, (int) search->target.size);
+	uint32 hash = hash_bytes(search->target.data, (int) search->target.size) ^ search->writer;
 
 	return (CacheKey){search->run, NO_BLOCK, search->strategy, (uint64) search->file << 32 | hash};
 }

@@ -2,9 +2,9 @@
  * shortcuts.h
  *	  Remembering which tuple a search of the blocks' index ends at.
  *
- * A run's blocks never change, and stay in place for as long as any snapshot
- * sees the run, unless their table is rewritten into another file.  So the same
- * search of the same file finds the same tuple.
+ * A run's blocks never change.  They stay in place until their table is
+ * rewritten into another file, or they are moved, which renews the run's header.
+ * So the same search of the same file, under the same header, finds the same tuple.
  */
 #ifndef CLUSTORE_SHORTCUTS_H
 #define CLUSTORE_SHORTCUTS_H
@@ -19,6 +19,7 @@ typedef struct BlockSearch
 {
 	Oid file;
 	int64 run;
+	TransactionId writer; /* of the run's header */
 	Bytes target;
 	StrategyNumber strategy;
 } BlockSearch;

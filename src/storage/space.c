@@ -19,6 +19,7 @@
 #include "utils/timestamp.h"
 
 #include "compat.h"
+#include "settings.h"
 #include "storage/history.h"
 #include "storage/progress.h"
 #include "storage/relocate.h"
@@ -38,6 +39,12 @@
 
 /* Staged rows may wait for a move of this many pages. */
 #define QUICK_PAGES 2048
+
+static bool
+may_shrink(const Visit *visit)
+{
+	return visit->is_idle && setting_auto_shrink;
+}
 
 static int64
 dead_tuples(Relation heap)
@@ -62,8 +69,8 @@ used_on_page(Relation heap, BlockNumber page)
 {
 	int64 used = (int64) MaxHeapTupleSize - (int64) GetRecordedFreeSpace(heap, page);
 
-	/* An empty page keeps a few line pointers. */
-	return used > BLCKSZ / 64 ? used : 0;
+	/* An empty page may keep a line pointer, and the map rounds. */
+	return used > BLCKSZ / 256 ? used : 0;
 }
 
 /* Does a sixteenth of the table, at its end, look empty? */
@@ -115,7 +122,7 @@ static bool
 vacuum_if_needed(Relation heap, const Visit *visit, bool in_vain)
 {
 	/* Truncation would wait for seconds for its lock. */
-	bool truncate = visit->is_idle && !is_in_use(heap);
+	bool truncate = may_shrink(visit) && !is_in_use(heap);
 
 	if ((!in_vain && (has_garbage(heap, visit) || !pgstat_track_counts)) ||
 		(truncate && has_empty_tail(heap)))
@@ -125,7 +132,7 @@ vacuum_if_needed(Relation heap, const Visit *visit, bool in_vain)
 		vacuum_heap(heap, truncate);
 		UnlockRelation(heap, ShareUpdateExclusiveLock);
 	}
-	return !visit->is_idle || !(has_garbage(heap, visit) || has_empty_tail(heap));
+	return !may_shrink(visit) || !(has_garbage(heap, visit) || has_empty_tail(heap));
 }
 
 /* The private tables, which the caller has locked. */
@@ -280,6 +287,9 @@ Outcome
 space_shrink(Table *table, Visit *visit)
 {
 	Outcome outcome;
+
+	if (!may_shrink(visit))
+		return OUTCOME_NOTHING;
 
 	/* The free space map tells nothing until the other chores have had their way. */
 	if (visit->is_unfinished)

@@ -123,6 +123,14 @@ part_delete(Part *part, ItemPointer tuple, CommandId command)
 				errmsg("could not serialize access due to concurrent compaction"));
 }
 
+void
+part_move(Part *part, TupleTableSlot *slot, CommandId command)
+{
+	slot_getallattrs(slot);
+	part_insert(part, slot->tts_values, command);
+	part_delete(part, &slot->tts_tid, command);
+}
+
 Datum
 part_column(Part *part, int number, const Place *place)
 {

@@ -54,6 +54,9 @@ extern ItemPointerData part_insert(Part *part, Datum *values, CommandId command)
 /* Raises a serialization failure if another transaction has deleted the tuple. */
 extern void part_delete(Part *part, ItemPointer tuple, CommandId command);
 
+/* Replaces the tuple in "slot", which is not the part's own, by a copy. */
+extern void part_move(Part *part, TupleTableSlot *slot, CommandId command);
+
 /* A column of the tuple in part->slot. */
 extern Datum part_column(Part *part, int number, const Place *place);
 

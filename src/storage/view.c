@@ -56,7 +56,7 @@ merge_sources(View *view, Table *table, RunList runs, List *entries, Cache *cach
 		const RunHeader *run = runs.items[count];
 
 		view->cursors[view->cursor_count++] =
-			blocks_open_cursor(table, run->id, view->snapshot, cache);
+			blocks_open_cursor(table, stored_run(run), view->snapshot, cache);
 		sources[count] = run_source_create(&view->schema, run, view->cursors[count], cache, arena);
 	}
 	foreach (cell, entries)

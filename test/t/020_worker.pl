@@ -42,6 +42,18 @@ sql(create_table('manual', "auto_compact 'false'") . single_commits('manual', 1,
 create_large('inline', 200);
 create_large('toasted', 20_000);
 
+# The run lies at the end of its file, and a session remembers where.
+my $LOOKUPS = "SELECT count(*) FROM generate_series(1, 4000, 40) AS i,"
+  . ' LATERAL (SELECT FROM cached WHERE p = 1 AND c = i AND v = rpad(i::text, 200) LIMIT 1) AS found';
+sql(create_table('cached', "compression_level '0'", "auto_compact 'false'") . <<~'SQL');
+	INSERT INTO cached SELECT 1, c, rpad(c::text, 200) FROM generate_series(1, 4000) AS c;
+	SELECT clustore.compact('cached');
+	SQL
+my $doubled = sql("SELECT clustore.table_size('cached')");
+my $reader = $node->background_psql('postgres');
+$reader->query_safe($LOOKUPS);
+sql("ALTER FOREIGN TABLE cached OPTIONS (SET auto_compact 'true')");
+
 sql(create_table('deleted', "gc_grace '0'") . <<~'SQL');
 	INSERT INTO deleted SELECT c % 2, c, 'x' FROM generate_series(1, 2000) AS c;
 	SELECT clustore.compact('deleted');
@@ -73,6 +85,10 @@ for my $table (qw(inline toasted))
 		FROM (TABLE ${table}_twin EXCEPT TABLE $table) AS lost
 		SQL
 }
+
+ok(await($node, "clustore.table_size('cached') < 0.7 * $doubled"), 'a compacted table shrinks');
+is($reader->query_safe($LOOKUPS), 100, 'and a session finds the blocks in their new places');
+$reader->quit;
 
 ok(await_status($node, 'expiring', 'runs = 0'), 'an idle table drops its expired run');
 
