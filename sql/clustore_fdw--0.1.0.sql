@@ -5,7 +5,8 @@ CREATE SCHEMA clustore;
 CREATE SCHEMA clustore_data;
 GRANT USAGE ON SCHEMA clustore TO PUBLIC;
 
-CREATE SEQUENCE clustore_data.clock_lease;
+-- Its limit is the greatest write time, past which the clock would overflow.
+CREATE SEQUENCE clustore_data.clock_lease MAXVALUE 4611686018427387904;
 SELECT setval('clustore_data.clock_lease', 1);
 
 
@@ -62,7 +63,7 @@ CREATE VIEW clustore.tables AS
           FROM pg_foreign_table
           JOIN pg_foreign_server s ON s.oid = ftserver
           JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw
-          WHERE w.fdwname = 'clustore_fdw'
+          WHERE w.fdwhandler = 'clustore.handler'::regproc
           GROUP BY ftrelid) AS t, -- keeps other wrappers' tables from the function
         clustore.table_status(t.ftrelid) AS status;
 

@@ -130,6 +130,21 @@ DROP DATABASE regress_ddl_drop;
 SET client_min_messages = warning;
 SELECT count(*) FROM busy;
 
+-- DDL that the event triggers miss leaves the other tables, the views and dumps working.
+CALL make('changed');
+CALL make('dropped');
+ALTER EVENT TRIGGER clustore_after_ddl DISABLE;
+ALTER EVENT TRIGGER clustore_after_drop DISABLE;
+CREATE FOREIGN TABLE created (p int) SERVER clustore OPTIONS (partition_key 'p');
+ALTER TABLE changed ALTER p TYPE text;
+DROP FOREIGN TABLE dropped;
+SELECT table_name, rows > 0 AS counted, last_error FROM clustore.tables ORDER BY table_name::text;
+ALTER TABLE changed ALTER p TYPE int;
+ALTER EVENT TRIGGER clustore_after_ddl ENABLE ALWAYS;
+ALTER EVENT TRIGGER clustore_after_drop ENABLE ALWAYS;
+SELECT count(*) FROM changed;
+SELECT name FROM clustore.dumped_tables() name ORDER BY name::text;
+
 DROP EXTENSION clustore_fdw;
 DROP EXTENSION clustore_fdw CASCADE;
 DROP PROCEDURE make;

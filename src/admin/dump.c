@@ -59,6 +59,14 @@ hold_unchanged(Oid relid, const Part *layouts, Snapshot snapshot)
 	table_close(relation, NoLock);
 }
 
+/* Was the table dropped with no event trigger to remove its layout? */
+static bool
+is_orphan(Oid relid, const Part *layouts)
+{
+	return !SearchSysCacheExists1(RELOID, ObjectIdGetDatum(relid)) &&
+		   table_tuple_satisfies_snapshot(layouts->heap, layouts->slot, SnapshotSelf);
+}
+
 /* Every table has a layout, so those that the snapshot sees are the list. */
 Datum
 clustore_dumped_tables(PG_FUNCTION_ARGS)
@@ -75,6 +83,8 @@ clustore_dumped_tables(PG_FUNCTION_ARGS)
 		bool null;
 		Datum relid = slot_getattr(layouts.slot, LAYOUTS_REL, &null);
 
+		if (is_orphan(DatumGetObjectId(relid), &layouts))
+			continue;
 		hold_unchanged(DatumGetObjectId(relid), &layouts, snapshot);
 		tuplestore_putvalues(result->setResult, result->setDesc, &relid, &null);
 	}

@@ -44,7 +44,7 @@ typedef enum StatusColumn
 
 typedef struct Census
 {
-	Table *table;
+	Relation relation;
 	int64 counts[STATUS_COUNTS];
 } Census;
 
@@ -122,8 +122,9 @@ static void
 take_census(void *argument)
 {
 	Census *census = argument;
-	StagingSummary staged = staging_summarize(census->table, GetActiveSnapshot());
-	RunList runs = runs_list(census->table, GetActiveSnapshot());
+	Table *table = table_get(census->relation);
+	StagingSummary staged = staging_summarize(table, GetActiveSnapshot());
+	RunList runs = runs_list(table, GetActiveSnapshot());
 	int64 *counts = census->counts;
 
 	counts[STATUS_ROWS] = counts[STATUS_STAGED_ROWS] = staged.entries;
@@ -146,14 +147,13 @@ clustore_table_status(PG_FUNCTION_ARGS)
 	Relation relation = open_if_present(PG_GETARG_OID(0));
 	Datum values[STATUS_COLUMNS] = {0};
 	bool nulls[STATUS_COLUMNS];
-	Census census = {0};
+	Census census = {relation};
 	History history;
 	ErrorData *error;
 
 	InitMaterializedSRF(fcinfo, 0);
 	if (!relation)
 		PG_RETURN_VOID();
-	census.table = table_get(relation);
 	history = history_read(RelationGetRelid(relation));
 	error = attempt(take_census, &census, false);
 	if (error && error_is_transient(error))
