@@ -59,6 +59,8 @@ env)
 	attach
 	printf 'export PATH=%q PGHOST=%q PGPORT=%q PGUSER=%q PGDATABASE=%q\n' \
 		"$PATH" "$PGHOST" "$PGPORT" "$PGUSER" "$PGDATABASE"
+	# That PATH leads to a pg_config with no headers, which a later build must not find.
+	printf 'export PG_CONFIG=%q\n' "$PG_CONFIG"
 	;;
 stop)
 	if [[ -d $link/data ]]; then
