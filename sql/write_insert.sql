@@ -47,6 +47,8 @@ SELECT play(as_heap => true, script => $$
         ON CONFLICT DO NOTHING RETURNING p, c, a;                        => (1,2,2) (2,1,2)
     INSERT INTO t (p, c) SELECT p, c + 1 FROM t ON CONFLICT DO NOTHING;  => 2
     SELECT p, c, a FROM t ORDER BY p, c;                  => (1,1,1) (1,2,2) (1,3,) (2,1,2) (2,2,)
+    WITH i AS (INSERT INTO t (p, c) VALUES (3, 1), (3, 2), (3, 3) ON CONFLICT DO NOTHING RETURNING c)
+        INSERT INTO t (p, c) SELECT 3, c + 1 FROM i ON CONFLICT DO NOTHING RETURNING c;  => (2) (4)
 $$);
 
 -- Constraints see a column that is left out as NULL.

@@ -117,6 +117,18 @@ UPDATE many SET p = -p WHERE p % 20 = 0;
 SELECT count(*), sum(v - abs(p)), count(*) FILTER (WHERE p < 0) FROM many;
 COMMIT;
 
+-- Keys are tested without sending each row to staging, and across any number of buffers.
+CREATE FOREIGN TABLE wide (p int, c int, s int OPTIONS (static 'true'), v int) SERVER clustore
+    OPTIONS (partition_key 'p', clustering_key 'c', auto_compact 'false');
+SET work_mem = '256kB';
+INSERT INTO wide SELECT 1, g % 10000, 1, g FROM generate_series(0, 14999) AS g ON CONFLICT DO NOTHING;
+\echo :ROW_COUNT
+UPDATE wide SET c = c + 10000;
+UPDATE wide SET c = c % 9999 + 30000;
+SELECT count(*), min(c), max(v) FROM wide;
+SELECT staged_rows < 5000 FROM clustore.tables WHERE table_name = 'wide'::regclass;
+RESET work_mem;
+
 -- None of these takes a lock for each partition.
 CREATE VIEW few_locks AS
     SELECT count(*) <= 4 * current_setting('max_locks_per_transaction')::int + 3 FROM pg_locks

@@ -58,14 +58,6 @@ choose_cutoff(Claim *claim)
 	command->singly_after = Min(command->singly_after, claim->cutoff);
 }
 
-static bool
-shows_same_commits(Snapshot earlier, Snapshot later)
-{
-	return earlier->xmax == later->xmax && earlier->xcnt == later->xcnt &&
-		   (later->xcnt == 0 ||
-			memcmp(earlier->xip, later->xip, sizeof(TransactionId) * later->xcnt) == 0);
-}
-
 /* Call this after taking a lock.  Returns false if the last snapshot is still the latest. */
 static bool
 refresh(Claim *claim)
@@ -77,7 +69,7 @@ refresh(Claim *claim)
 	if (read->spec.purpose == SCAN_TO_DELETE && claim->cutoff == NO_TIME)
 		choose_cutoff(claim);
 	snapshot = register_latest_snapshot(read->snapshot->curcid);
-	stale = !shows_same_commits(claim->latest->view->snapshot, snapshot);
+	stale = !snapshots_show_same_commits(claim->latest->view->snapshot, snapshot);
 	if (stale)
 	{
 		read_open(read, &claim->fresh, snapshot);

@@ -7,18 +7,6 @@
 #include "fdw/callbacks.h"
 #include "fdw/modify.h"
 
-/* Saves writing the same tombstones for each of a partition's rows. */
-static bool
-partition_is_new(Modify *modify)
-{
-	Bytes partition = row_key_partition(&modify->old_key);
-
-	if (bytes_equal(partition, buf_bytes(&modify->last_partition)))
-		return false;
-	buf_set(&modify->last_partition, partition);
-	return true;
-}
-
 TupleTableSlot *
 clustoreExecForeignDelete(EState *estate, ResultRelInfo *target, TupleTableSlot *slot,
 						  TupleTableSlot *plan_slot)
@@ -30,7 +18,8 @@ clustoreExecForeignDelete(EState *estate, ResultRelInfo *target, TupleTableSlot 
 	if (first_time)
 	{
 		modify_delete_old_row(modify);
-		if (modify->removes_statics && modify->table->has_statics && partition_is_new(modify))
+		if (modify->removes_statics && modify->table->has_statics &&
+			modify_partition_is_new(modify, &modify->old_key))
 			modify_delete_old_statics(modify);
 	}
 	MemoryContextSwitchTo(caller);

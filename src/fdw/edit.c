@@ -11,7 +11,6 @@
 
 #include "fdw/edit.h"
 #include "storage/clock.h"
-#include "storage/lookup.h"
 
 typedef struct Edit
 {
@@ -132,9 +131,8 @@ remove_value(Edit *edit)
 	Table *table = edit->modify->table;
 	const Attribute *attribute = edit->attribute;
 	bool is_set = attribute->collection == COLLECTION_SET;
-	Snapshot snapshot = claim_snapshot(modify_claim(edit->modify));
-	Lookup lookup = lookup_open(table, &edit->modify->old_key, snapshot);
-	const Row *row = attribute_is_shared(table, attribute) ? lookup.head : lookup.row;
+	Found found = modify_find_old_row(edit->modify);
+	const Row *row = attribute_is_shared(table, attribute) ? found.head : found.row;
 	const Cell *cell = row ? &row->cells[attribute->field - table->schema.key_count] : NULL;
 
 	if (is_set)
@@ -151,7 +149,6 @@ remove_value(Edit *edit)
 				remove_path(edit, element->path);
 		}
 	}
-	lookup_close(&lookup);
 }
 
 static NullableDatum

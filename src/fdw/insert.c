@@ -173,7 +173,7 @@ clustoreExecForeignInsert(EState *estate, ResultRelInfo *target, TupleTableSlot 
 
 	if (row_is_moving(modify))
 		move_take_key(modify);
-	if (skips_conflicts(modify) && lock_and_find(modify->table, &mutation->key).taken)
+	if (skips_conflicts(modify) && vacancies_claim(modify_vacancies(modify)).taken)
 		slot = NULL;
 	else
 	{

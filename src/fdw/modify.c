@@ -90,6 +90,9 @@ clustoreEndForeignModify(EState *estate, ResultRelInfo *target)
 
 	if (!modify || !modify->mutation)
 		return;
+	finder_close(&modify->old_rows);
+	if (modify->vacancies)
+		vacancies_close(modify->vacancies);
 	mutation_close(modify->mutation);
 	modify->mutation = NULL;
 }
@@ -246,6 +249,40 @@ modify_claim(Modify *modify)
 	if (!modify->claim)
 		elog(ERROR, "could not find the scan of \"%s\"", modify->table->name);
 	return modify->claim;
+}
+
+Found
+modify_find_old_row(Modify *modify)
+{
+	Snapshot snapshot = claim_snapshot(modify_claim(modify));
+	Finder *finder = &modify->old_rows;
+
+	if (!finder->view || finder->view->snapshot != snapshot)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(modify->context);
+
+		finder_close(finder);
+		*finder = finder_open(view_open(modify->table, snapshot, VIEW_CACHED));
+		MemoryContextSwitchTo(caller);
+	}
+	return finder_find(finder, &modify->old_key);
+}
+
+Vacancies *
+modify_vacancies(Modify *modify)
+{
+	if (!modify->vacancies)
+		modify->vacancies = vacancies_create(modify->mutation, modify->context);
+	return modify->vacancies;
+}
+
+bool
+modify_partition_is_new(Modify *modify, const RowKey *key)
+{
+	if (bytes_equal(row_key_partition(key), buf_bytes(&modify->last_partition)))
+		return false;
+	buf_set(&modify->last_partition, row_key_partition(key));
+	return true;
 }
 
 static int64

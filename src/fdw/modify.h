@@ -11,7 +11,7 @@
 
 #include "fdw/claim.h"
 #include "fdw/modify_plan.h"
-#include "storage/mutation.h"
+#include "fdw/vacancy.h"
 
 /* How a statement writes one stored column. */
 typedef struct CellWrite
@@ -35,6 +35,7 @@ typedef struct Modify
 	MemoryContext row_context;
 	CellWrite *inserts; /* these two are by column of the schema; NULL until needed */
 	CellWrite *updates;
+	Vacancies *vacancies; /* see modify_vacancies() */
 	TupleTableSlot *old_slot;
 	TupleTableSlot *merged_slot; /* NULL unless a generated column needs what an INSERT left out */
 
@@ -49,7 +50,9 @@ typedef struct Modify
 	KeyMap *done; /* NULL if no row can come twice */
 	Claim *claim; /* see modify_claim() */
 
-	ByteBuf last_partition; /* whose statics were deleted last */
+	Finder old_rows; /* see modify_find_old_row() */
+
+	ByteBuf last_partition; /* see modify_partition_is_new() */
 	KeyMap *list_orders;    /* by partition, for static lists; NULL until needed */
 } Modify;
 
@@ -78,6 +81,14 @@ extern bool modify_take_old_row(Modify *modify, TupleTableSlot *plan_slot);
 
 /* The claim of the scan that finds the statement's rows. */
 extern Claim *modify_claim(Modify *modify);
+
+/* The old row's cells, as the scan saw them. */
+extern Found modify_find_old_row(Modify *modify);
+
+extern Vacancies *modify_vacancies(Modify *modify);
+
+/* Is it another partition than the last that this was asked of? */
+extern bool modify_partition_is_new(Modify *modify, const RowKey *key);
 
 /* Deletes the old row, or the statics that it stands for. */
 extern void modify_delete_old_row(Modify *modify);

@@ -8,7 +8,6 @@
 
 #include "fdw/move.h"
 #include "storage/clock.h"
-#include "storage/lookup.h"
 
 static _Noreturn void
 refuse_write_time(const Table *table)
@@ -26,7 +25,7 @@ move_take_key(Modify *modify)
 
 	if (mutation->stamp.time != PENDING_TIME)
 		refuse_write_time(modify->table);
-	state = lock_and_find(modify->table, &mutation->key);
+	state = vacancies_claim(modify_vacancies(modify));
 	if (state.taken)
 		ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
 				errmsg("duplicate key value violates the key of table \"%s\"", modify->table->name),
@@ -101,7 +100,8 @@ brings_statics(Modify *modify)
 		return true;
 	return modify->table->has_statics &&
 		   !bytes_equal(row_key_partition(key), row_key_partition(&modify->old_key)) &&
-		   partition_is_vacant(modify->table, key, GetLatestSnapshot());
+		   modify_partition_is_new(modify, key) &&
+		   partition_shows_nothing(modify->table, key, GetLatestSnapshot());
 }
 
 void
@@ -110,7 +110,7 @@ move_row(Modify *modify, const TupleTableSlot *slot)
 	Table *table = modify->table;
 	Mutation *mutation = modify->mutation;
 	bool with_statics;
-	Lookup old;
+	Found old;
 
 	for (int i = 0; i < table->schema.column_count; i++)
 	{
@@ -122,13 +122,13 @@ move_row(Modify *modify, const TupleTableSlot *slot)
 
 	/* In this order, since the new key may be another spelling of the old. */
 	modify_delete_old_row(modify);
+	vacancies_note_deletion(modify_vacancies(modify), &modify->old_key);
 	move_take_key(modify);
 	with_statics = brings_statics(modify);
 
-	old = lookup_open(table, &modify->old_key, claim_snapshot(modify_claim(modify)));
+	old = modify_find_old_row(modify);
 	if (with_statics)
 		carry_cells(modify, old.head, true, slot);
 	if (!mutation->key.bare)
 		carry_row(modify, modify->old_key.bare ? NULL : old.row, slot);
-	lookup_close(&old);
 }

@@ -39,7 +39,8 @@ typedef enum LockKind
 } LockKind;
 
 static int partition_locks;           /* taken in this transaction */
-static uint64 transaction_number = 1; /* within this backend */
+static uint64 transaction_number = 1; /* these two are within this backend */
+static uint64 lock_number;
 
 static void
 end_transaction(XactEvent event, void *argument)
@@ -71,7 +72,10 @@ static bool
 acquire(const Table *table, LOCKTAG tag, LOCKMODE mode, LockWaitPolicy wait)
 {
 	if (LockAcquire(&tag, mode, false, wait != LockWaitBlock) != LOCKACQUIRE_NOT_AVAIL)
+	{
+		lock_number++;
 		return true;
+	}
 	if (wait == LockWaitError)
 		ereport(ERROR, errcode(ERRCODE_LOCK_NOT_AVAILABLE),
 				errmsg("could not obtain lock on partition in relation \"%s\"", table->name));
@@ -94,6 +98,12 @@ static LOCKMODE
 intention_mode(LockRequest request)
 {
 	return request.shared ? RowShareLock : RowExclusiveLock;
+}
+
+uint64
+locks_taken(void)
+{
+	return lock_number;
 }
 
 int

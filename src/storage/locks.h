@@ -25,6 +25,9 @@ typedef struct LockRequest
 
 extern void locks_init(void);
 
+/* Rises with each new lock, after which an earlier snapshot may miss what its holder did. */
+extern uint64 locks_taken(void);
+
 /* How many partitions a transaction may lock one by one; with more it holds up whole tables. */
 extern int most_partition_locks(void);
 

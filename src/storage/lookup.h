@@ -1,34 +1,27 @@
 /*
  * lookup.h
- *	  Reading one row by its key, for a write that depends on it.
+ *	  Reading rows by their keys, for writes that depend on them.
  */
 #ifndef CLUSTORE_LOOKUP_H
 #define CLUSTORE_LOOKUP_H
 
+#include "engine/read/reader.h"
 #include "storage/mutation.h"
 #include "storage/view.h"
 
-/* Valid until closed.  Of a row's cells, only collections come with their values. */
-typedef struct Lookup
+/* Zeroed, it is closed. */
+typedef struct Finder
 {
 	View *view;
+	Reader *reader;
+} Finder;
+
+/* Valid until the finder's next use.  Of a row's cells, only collections come with their values. */
+typedef struct Found
+{
 	const Row *head;
 	const Row *row; /* NULL if no such row is shown; for a bare key, the head if it lives */
-} Lookup;
-
-extern Lookup lookup_open(Table *table, const RowKey *key, Snapshot snapshot);
-extern void lookup_close(Lookup *lookup);
-
-/*
- * The rest see what the snapshot does, and all that this transaction has
- * written, this command included.
- */
-
-/* Stores the row as a query would show it, if one would. */
-extern bool lookup_values(Table *table, const RowKey *key, Snapshot snapshot, TupleTableSlot *slot);
-
-/* Has the key's partition neither a row nor a static? */
-extern bool partition_is_vacant(Table *table, const RowKey *key, Snapshot snapshot);
+} Found;
 
 typedef struct KeyState
 {
@@ -39,10 +32,17 @@ typedef struct KeyState
 	bool has_remains; /* cells live on, of a row that lacks a required one */
 } KeyState;
 
-/*
- * Locks the key's partition, and looks at all that has committed.  Above READ
- * COMMITTED, fails if the transaction's snapshot disagrees.
- */
-extern KeyState lock_and_find(Table *table, const RowKey *key);
+/* Like view_open(), but sees all that this transaction has written, this command included. */
+extern View *view_open_with_own_writes(Table *table, Snapshot snapshot);
+
+/* The finder closes the view. */
+extern Finder finder_open(View *view);
+extern void finder_close(Finder *finder);
+extern Found finder_find(Finder *finder, const RowKey *key);
+extern KeyState finder_survey(Finder *finder, const RowKey *key);
+
+/* These two see this command's writes.  The first stores the row as a query would show it. */
+extern bool lookup_values(Table *table, const RowKey *key, Snapshot snapshot, TupleTableSlot *slot);
+extern bool partition_shows_nothing(Table *table, const RowKey *key, Snapshot snapshot);
 
 #endif

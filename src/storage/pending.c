@@ -230,6 +230,12 @@ check_key_size(const Table *table, size_t size)
 				errhint("Keep long values in other columns, and use a hash of them in the key."));
 }
 
+bool
+buffer_is_shared(const WriteBuffer *buffer)
+{
+	return buffer->users > 1;
+}
+
 static void
 prepare_to_add(WriteBuffer *buffer, Bytes key, int64 oldest)
 {

@@ -24,6 +24,9 @@ extern void pending_init(void);
 extern WriteBuffer *buffer_open(Table *table, CommandId command);
 extern void buffer_close(WriteBuffer *buffer);
 
+/* Does another part of the statement have it open too? */
+extern bool buffer_is_shared(const WriteBuffer *buffer);
+
 /* A block may be filed under a range tombstone's bound, which must then be no longer than a key. */
 static inline bool
 range_is_storable(Bytes partition, Slice slice)

@@ -112,3 +112,11 @@ register_latest_snapshot(CommandId command)
 	snapshot->curcid = command;
 	return snapshot;
 }
+
+bool
+snapshots_show_same_commits(Snapshot earlier, Snapshot later)
+{
+	return earlier->xmax == later->xmax && earlier->xcnt == later->xcnt &&
+		   (later->xcnt == 0 ||
+			memcmp(earlier->xip, later->xip, sizeof(TransactionId) * later->xcnt) == 0);
+}

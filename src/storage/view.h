@@ -38,4 +38,7 @@ extern void view_close(View *view);
  */
 extern Snapshot register_latest_snapshot(CommandId command);
 
+/* It may say no though they do. */
+extern bool snapshots_show_same_commits(Snapshot earlier, Snapshot later);
+
 #endif

@@ -8,7 +8,8 @@ use Test::More;
 
 my $transactions = $ENV{CLUSTORE_LONG} ? 10_000 : 250;
 my $node = start_node('main',
-	settings => [ 'deadlock_timeout = 20ms', 'log_statement = none', 'synchronous_commit = off' ]);
+	settings =>
+	  [ 'deadlock_timeout = 20ms', 'log_statement = none', 'max_prepared_transactions = 1' ]);
 
 my $options = q{SERVER clustore OPTIONS (partition_key 'p', clustering_key 'c DESC',
 	block_rows '4', gc_grace '0')};
@@ -147,5 +148,25 @@ for my $name (sort keys %outcomes)
 }
 is($node->safe_psql('postgres', 'SELECT v.* FROM pg_foreign_table, clustore.verify(ftrelid) v'),
 	'', 'no table has a fault');
+
+# A prepared transaction's rows are spared after a crash too, however old their write times.
+$node->safe_psql(
+	'postgres', q{
+	INSERT INTO claims VALUES (9, 1, 0);
+	BEGIN;
+	INSERT INTO claims VALUES (9, 2, 0);
+	SET LOCAL clustore.write_timestamp = -7;
+	INSERT INTO claims VALUES (9, 3, 0);
+	PREPARE TRANSACTION 'unfinished';});
+$node->stop('immediate');
+$node->start;
+$node->safe_psql(
+	'postgres', q{
+	DELETE FROM claims WHERE p = 9;
+	COMMIT PREPARED 'unfinished';
+	SELECT clustore.import('claims', chunk) FROM unnest(ARRAY(SELECT clustore.export('claims'))) chunk;}
+);
+is($node->safe_psql('postgres', 'SELECT c FROM claims WHERE p = 9 ORDER BY c'),
+	"2\n3", 'a DELETE spares what a prepared transaction wrote before a crash');
 
 done_testing();
