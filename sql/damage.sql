@@ -136,6 +136,12 @@ FROM unnest(ARRAY[
     trial('t', change, :'queries');
 SELECT faults FROM trial('t', 'DELETE FROM clustore_data.runs_OID', '{}');
 
+-- A row that its index lacks.
+SELECT faults[1] ~ '^index of staging_\d+ lacks a row$' AS found FROM trial('t', $$
+    UPDATE pg_index SET indisready = false WHERE indrelid = 'clustore_data.staging_OID'::regclass;
+    INSERT INTO clustore_data.staging_OID SELECT key, tick, 9, entry FROM clustore_data.staging_OID LIMIT 1;
+    UPDATE pg_index SET indisready = true WHERE indrelid = 'clustore_data.staging_OID'::regclass$$, '{}');
+
 -- The error names the place too.  A compaction spreads no damage, and other blocks stay readable.
 CREATE TABLE backup AS SELECT clustore.export('t') AS chunk;
 SELECT 't'::regclass::oid AS oid, run FROM clustore.runs('t') \gset

@@ -22,6 +22,8 @@ check_contents() {
 	sql --command="SELECT clustore.compact('messages'), clustore.compact('keys')" >/dev/null
 	save_contents "$1-compacted"
 	cmp "$out/old.txt" "$out/$1-compacted.txt" || die "rows or digests differ after $1 and a compaction"
+	pg_dump --file="$out/$1.sql"
+	grep -q '^public.messages.clustore:' "$out/$1.sql" || die "dumps lack the rows after $1"
 	sql --file=test/upgrade/use.sql
 	echo "ok - $(wc -l <"$out/$1.txt") lines read the same after $1 from $(<"$sandbox/old/PG_VERSION")" \
 		"to $(<"$sandbox/data/PG_VERSION")"

@@ -5,7 +5,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 use Clustore::Node qw(start_node);
 
-my $node = start_node('dump');
+my $node = start_node('dump', allows_streaming => $ENV{CLUSTORE_LONG});
 my $folder = PostgreSQL::Test::Utils::tempdir;
 my $CONTENTS = slurp_file('test/upgrade/contents.sql');
 my @PSQL = qw(psql --no-psqlrc --quiet --set=ON_ERROR_STOP=1);
@@ -125,6 +125,15 @@ command_fails_like(
 	qr/permission denied for foreign table secret/,
 	'a table that may not be read fails the dump');
 
+succeeds(
+	qw(pg_dump --username=keeper --exclude-table=secret --exclude-table-data=clustore.dump),
+	'--include-foreign-data=clustore',
+	"--file=$folder/without", 'ordinary');
+like(
+	slurp_file("$folder/without"),
+	qr/\A(?!.*(secret|clustore:1:)).*^COPY public.keys /ms,
+	'unless the chunks are left out too');
+
 # pg_dump takes its snapshot first, and locks a foreign table only when it reaches the chunks.
 sub dump_overtaken_by ($sql)
 {
@@ -166,5 +175,16 @@ succeeds(
 	qw(--username=restorer --dbname=postgres),
 	"--file=$folder/all");
 ok($other->safe_psql($_, $CONTENTS) eq $expected, "pg_dumpall: database $_") for qw(postgres plain);
+
+if ($ENV{CLUSTORE_LONG})
+{
+	my $standby = PostgreSQL::Test::Cluster->new('standby');
+
+	$node->backup('base');
+	$standby->init_from_backup($node, 'base', has_streaming => 1);
+	$standby->start;
+	restores('replica', 'from a standby',
+		@PSQL, new_database('replica'), '--file=' . dump_to('replica', '--port=' . $standby->port));
+}
 
 done_testing();

@@ -8,7 +8,8 @@ BEGIN
   ASSERT (SELECT body FROM messages WHERE channel = 3) = 'newer', 'an old write won';
 
   DROP FOREIGN TABLE messages, keys;
-  DROP TABLE readings CASCADE;
+  DROP MATERIALIZED VIEW totals;
+  DROP TABLE readings;
   ASSERT NOT EXISTS (SELECT FROM pg_class
                      WHERE relnamespace = 'clustore_data'::regnamespace AND relname ~ '_\d+$'),
     'private tables were left behind';
