@@ -207,5 +207,29 @@ FROM parts('docs'), position('needle'::bytea IN bytes) AS needle,
            '{"TABLE docs"}')
 WHERE needle > 0 ORDER BY block;
 
+-- Anyone who may write can import, and no chunk may leave damage behind.  This one is uncompressed,
+-- and has a head, a row and a range tombstone.
+CREATE FOREIGN TABLE target (p int, c text COLLATE "C", s text OPTIONS (static 'true'),
+                             tags text[] OPTIONS (collection 'set'), v text NOT NULL)
+    SERVER clustore OPTIONS (partition_key 'p', clustering_key 'c DESC', auto_compact 'false');
+CREATE FUNCTION importing(bytes bytea) RETURNS text[] LANGUAGE sql AS $$
+    SELECT answers || places FROM trial('target', 'SELECT', ARRAY[
+        format('SELECT clustore.import(''target'', %L)',
+               'clustore:1:' || replace(encode(sealed(bytes, 0), 'base64'), E'\n', '')),
+        'TABLE target', 'SELECT clustore.compact(''target'')', 'TABLE target',
+        'SELECT clustore.import(''target'', chunk) FROM clustore.export(''target'') AS chunk'])
+$$;
+SELECT decode('000c04555446380102017003696e7401630974657874204445534303017300010004746167730373'
+           '6574000001760000010101310f02010202000e0a120673746174696300013101782e04020a010a0c'
+           '0f01020a023d61000100023d6202000e020a0a147676767676767676767676767676767676767676'
+           '020131000101017901000001060200000000', 'hex') AS bytes \gset
+SELECT (importing(:'bytes'))[2];
+SELECT bool_or(outcome[1] = '22P02') AS some_refused, bool_or(outcome[2] <> '{}') AS some_taken,
+       bool_and(outcome[1] NOT LIKE 'XX%') AS no_internal_error,
+       bool_and(cardinality(outcome) = 5 AND outcome[2] = outcome[4] AND outcome[4] LIKE '{%' AND
+                outcome[3] LIKE '{%' AND outcome[5] LIKE '{%') AS table_is_sound
+FROM generate_series(0, 8 * length(:'bytes'::bytea) - 1, :stride) AS bit,
+     importing(set_bit(:'bytes'::bytea, bit, 1 - get_bit(:'bytes'::bytea, bit))) AS outcome;
+
 SET client_min_messages = warning;
 DROP SCHEMA damage CASCADE;
