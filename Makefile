@@ -35,7 +35,7 @@ all install installcheck:
 endif
 
 # The targets below install the packages that they lack, and use a private copy of PostgreSQL.
-.PHONY: demo test test-long test-pg17 test-packages lint bench bench-growth bench-soak dist deb
+.PHONY: demo test test-long test-pg17 test-packages sqlsmith lint bench bench-growth bench-soak dist deb
 .PHONY: test-faults fuzz
 
 demo:
@@ -58,6 +58,9 @@ test-pg17:
 
 test-packages:
 	@test/package.sh check
+
+sqlsmith:
+	@test/sqlsmith/run.sh
 
 lint:
 	@test/lint.sh

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and this machine lacks.
 #
-#   test/prerequisites.sh build|test|lint|fuzz|package|debootstrap ...
+#   test/prerequisites.sh build|test|lint|fuzz|package|debootstrap|sqlsmith ...
 
 # shellcheck source=test/sandbox.sh
 source "$(dirname "$0")/sandbox.sh"
@@ -50,6 +50,9 @@ check_job() {
 	package)
 		need dpkg-dev command -v dpkg-shlibdeps
 		need git command -v git
+		;;
+	sqlsmith)
+		need sqlsmith command -v sqlsmith
 		;;
 	debootstrap)
 		need debootstrap test -x /usr/sbin/debootstrap

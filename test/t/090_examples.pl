@@ -6,7 +6,7 @@ use Clustore::Node qw(start_node);
 use PostgreSQL::Test::Utils qw(slurp_file);
 use Test::More;
 
-my @PAGES = ('README.md', map { "docs/$_.md" } qw(tutorial keys from-heap from-cassandra));
+my @PAGES = ('README.md', map { "docs/$_.md" } qw(tutorial keys queries from-heap from-cassandra));
 my $EXAMPLE = qr/^```sql\n(.*?)^```\n(?:```text\n(.*?)^```\n)?/ms;
 
 sub trimmed ($output)
