@@ -139,21 +139,39 @@ buf_set(ByteBuf *buf, Bytes bytes)
 	buf_put(buf, bytes);
 }
 
-static inline void
-buf_put_varint(ByteBuf *buf, uint64_t value)
+/* These two write into reserved room, and return the place after what they wrote. */
+static inline uint8_t *
+put_varint(uint8_t *at, uint64_t value)
 {
-	uint8_t *at = buf_reserve(buf, MAX_VARINT_SIZE);
-
 	for (; value >= 0x80; value >>= 7)
 		*at++ = (uint8_t) (value | 0x80);
 	*at++ = (uint8_t) value;
-	buf->size = (size_t) (at - buf->data);
+	return at;
+}
+
+static inline uint8_t *
+put_signed(uint8_t *at, int64_t value)
+{
+	return put_varint(at, ((uint64_t) value << 1) ^ (uint64_t) (value >> 63));
+}
+
+/* Takes the reserved room before "end" into the contents. */
+static inline void
+buf_extend_to(ByteBuf *buf, const uint8_t *end)
+{
+	buf->size = (size_t) (end - buf->data);
+}
+
+static inline void
+buf_put_varint(ByteBuf *buf, uint64_t value)
+{
+	buf_extend_to(buf, put_varint(buf_reserve(buf, MAX_VARINT_SIZE), value));
 }
 
 static inline void
 buf_put_signed(ByteBuf *buf, int64_t value)
 {
-	buf_put_varint(buf, ((uint64_t) value << 1) ^ (uint64_t) (value >> 63));
+	buf_extend_to(buf, put_signed(buf_reserve(buf, MAX_VARINT_SIZE), value));
 }
 
 /* Writes a length and then the bytes. */

@@ -22,23 +22,47 @@
 #define STAMP_EXPIRY 0x04
 #define STAMP_BYTES 0x08
 
-static void
-write_stamp(ByteBuf *out, const Cell *cell, uint8_t flags, Cell *previous)
+/* Enough for a cell's id, its stamp, and its word or the size of its string. */
+#define MAX_CELL_HEADER (4 * MAX_VARINT_SIZE + 1)
+
+typedef struct Stamp
+{
+	int64_t time;
+	int64_t expiry;
+} Stamp;
+
+static inline uint8_t *
+put_stamp(uint8_t *at, const Cell *cell, uint8_t flags, Stamp *previous)
 {
 	flags |= cell->state == CELL_DELETED ? STAMP_DELETED : 0;
 	flags |= cell->time != previous->time ? STAMP_TIME : 0;
 	flags |= cell->expiry != previous->expiry ? STAMP_EXPIRY : 0;
-	buf_put_byte(out, flags);
+	*at++ = flags;
 	if (flags & STAMP_TIME)
-		buf_put_signed(out, previous->time = cell->time);
+		at = put_signed(at, previous->time = cell->time);
 	if (flags & STAMP_EXPIRY)
-		buf_put_signed(out, previous->expiry = cell->expiry);
+		at = put_signed(at, previous->expiry = cell->expiry);
+	return at;
+}
+
+static inline void
+write_cell(ByteBuf *out, const Column *column, const Cell *cell, Stamp *previous)
+{
+	bool is_bytes = column->type.kind == VALUE_BYTES;
+	uint8_t *at = put_varint(buf_reserve(out, MAX_CELL_HEADER), (uint64_t) column->id);
+
+	at = put_stamp(at, cell, is_bytes ? STAMP_BYTES : 0, previous);
+	if (cell->state == CELL_WRITTEN && !is_bytes)
+		at = put_signed(at, cell->value.word);
+	buf_extend_to(out, at);
+	if (cell->state == CELL_WRITTEN && is_bytes)
+		buf_put_string(out, value_bytes(cell->value));
 }
 
 void
 entry_write_row(ByteBuf *out, const Schema *schema, const Row *row)
 {
-	Cell previous = {.time = PENDING_TIME, .expiry = NEVER};
+	Stamp previous = {PENDING_TIME, NEVER};
 	bool has_deletion = tombstone_exists(row->deletion);
 	bool has_marker = row->marker.state == CELL_WRITTEN;
 
@@ -46,23 +70,12 @@ entry_write_row(ByteBuf *out, const Schema *schema, const Row *row)
 	if (has_deletion)
 		tombstone_write(out, row->deletion);
 	if (has_marker)
-		write_stamp(out, &row->marker, 0, &previous);
-
+		buf_extend_to(out,
+					  put_stamp(buf_reserve(out, MAX_CELL_HEADER), &row->marker, 0, &previous));
 	for (int i = 0; i < schema->column_count; i++)
 	{
-		const Cell *cell = &row->cells[i];
-		bool is_bytes = schema->columns[i].type.kind == VALUE_BYTES;
-
-		if (cell->state == CELL_ABSENT)
-			continue;
-		buf_put_varint(out, (uint64_t) schema->columns[i].id);
-		write_stamp(out, cell, is_bytes ? STAMP_BYTES : 0, &previous);
-		if (cell->state == CELL_DELETED)
-			continue;
-		if (is_bytes)
-			buf_put_string(out, value_bytes(cell->value));
-		else
-			buf_put_signed(out, cell->value.word);
+		if (row->cells[i].state != CELL_ABSENT)
+			write_cell(out, &schema->columns[i], &row->cells[i], &previous);
 	}
 }
 
@@ -81,69 +94,76 @@ entry_is_range(Bytes data)
 	return data.size > 0 && (data.data[0] & ENTRY_RANGE) != 0;
 }
 
-/* Updates "cell", which holds the previous stamp, and returns the flags. */
-static uint8_t
-parse_stamp(Parser *in, int64_t tick, Cell *cell)
+/* Updates the previous stamp, and returns the flags. */
+static inline uint8_t
+parse_stamp(Parser *in, int64_t tick, Stamp *stamp)
 {
 	uint8_t flags = parse_byte(in);
 
-	cell->state = (flags & STAMP_DELETED) ? CELL_DELETED : CELL_WRITTEN;
-	cell->value = (Value){0};
 	if (flags & STAMP_TIME)
 	{
-		cell->time = parse_signed(in);
-		if (cell->time == PENDING_TIME)
-			cell->time = tick;
+		stamp->time = parse_signed(in);
+		if (stamp->time == PENDING_TIME)
+			stamp->time = tick;
 	}
 	if (flags & STAMP_EXPIRY)
-		cell->expiry = parse_signed(in);
+		stamp->expiry = parse_signed(in);
 	return flags;
 }
 
-static bool
-fits_column(const Column *column, const Cell *cell, bool is_bytes)
+static inline Value
+parse_value(Parser *in, uint8_t flags)
 {
+	if (flags & STAMP_DELETED)
+		return (Value){0};
+	return (flags & STAMP_BYTES) ? value_of_bytes(parse_string(in))
+								 : (Value){parse_signed(in), NULL};
+}
+
+static inline bool
+fits_column(const Column *column, uint8_t flags, Value value)
+{
+	bool is_bytes = (flags & STAMP_BYTES) != 0;
+
 	if (is_bytes != (column->type.kind == VALUE_BYTES))
 		return false;
-	if (cell->state == CELL_DELETED)
+	if (flags & STAMP_DELETED)
 		return column->role == COLUMN_PLAIN;
-	return !is_bytes || column->type.width == 0 || cell->value.word == column->type.width;
+	return !is_bytes || column->type.width == 0 || value.word == column->type.width;
 }
 
 void
 entry_parse_row(Parser in, int64_t tick, const Schema *schema, Row *row)
 {
-	Cell cell = {.time = tick, .expiry = NEVER};
-	uint8_t flags = parse_byte(&in);
+	Stamp stamp = {tick, NEVER};
+	uint8_t parts = parse_byte(&in);
 	int index = 0;
 
-	parser_require(&in, (flags & ~(ENTRY_DELETION | ENTRY_MARKER)) == 0, "entry is not a row");
+	parser_require(&in, (parts & ~(ENTRY_DELETION | ENTRY_MARKER)) == 0, "entry is not a row");
 	row_clear(schema, row);
-	if (flags & ENTRY_DELETION)
+	if (parts & ENTRY_DELETION)
 		row->deletion = tombstone_parse(&in);
-	if (flags & ENTRY_MARKER)
+	if (parts & ENTRY_MARKER)
 	{
-		parse_stamp(&in, tick, &cell);
-		parser_require(&in, cell.state == CELL_WRITTEN, "row marker is invalid");
-		row->marker = cell;
+		parser_require(&in, !(parse_stamp(&in, tick, &stamp) & STAMP_DELETED),
+					   "row marker is invalid");
+		row->marker = (Cell){CELL_WRITTEN, stamp.time, stamp.expiry, {0}};
 	}
 
 	while (in.left > 0)
 	{
 		int id = parse_count(&in, MAX_COLUMNS);
-		bool is_bytes = (parse_stamp(&in, tick, &cell) & STAMP_BYTES) != 0;
-
-		if (cell.state == CELL_WRITTEN)
-			cell.value =
-				is_bytes ? value_of_bytes(parse_string(&in)) : (Value){parse_signed(&in), NULL};
+		uint8_t flags = parse_stamp(&in, tick, &stamp);
+		Value value = parse_value(&in, flags);
 
 		while (index < schema->column_count && schema->columns[index].id < id)
 			index++;
 		if (index == schema->column_count || schema->columns[index].id != id)
 			continue;
-		parser_require(&in, fits_column(&schema->columns[index], &cell, is_bytes),
+		parser_require(&in, fits_column(&schema->columns[index], flags, value),
 					   "cell does not fit its column");
-		row->cells[index] = cell;
+		row->cells[index] = (Cell){(flags & STAMP_DELETED) ? CELL_DELETED : CELL_WRITTEN,
+								   stamp.time, stamp.expiry, value};
 	}
 }
 

@@ -231,6 +231,11 @@ stats_add_row(TimeStats *stats, const Schema *schema, const Row *row)
 	{
 		const Cell *cell = &row->cells[i];
 
+		/* The usual cell, which has nothing to add. */
+		if (cell->state == CELL_WRITTEN && row->marker.state == CELL_WRITTEN &&
+			cell->time == row->marker.time && cell->expiry == row->marker.expiry &&
+			schema->columns[i].role == COLUMN_PLAIN)
+			continue;
 		if (schema->columns[i].role == COLUMN_PLAIN)
 			stats_add_cell(stats, cell);
 		else if (holds_collection(&schema->columns[i], cell))

@@ -16,8 +16,9 @@
 #define GROWTH_SHARE 8
 #define LEAST_GROWTH 256
 
-/* How many items ahead a cursor asks the processor to fetch. */
+/* How far ahead the processor is asked to fetch: in items, and in the records' bytes. */
 #define PREFETCH_DISTANCE 16
+#define PREFETCH_BYTES 2048
 
 struct Memtable
 {
@@ -135,6 +136,7 @@ list_records(Memtable *memtable)
 	{
 		const Record *record = (const Record *) (memtable->region + offset);
 
+		__builtin_prefetch(record->bytes + LESSER(memtable->used - offset, PREFETCH_BYTES));
 		*item++ = sort_item(record);
 		offset += record_size(record->key_size, record->data_size);
 	}
