@@ -44,11 +44,13 @@ struct Pieces
 	ByteBuf high;
 };
 
-static void
-step(Pieces *pieces, RunWalk *walk)
+/* Returns false if the entry repeats the separator. */
+static bool
+read_entry(Pieces *pieces, RunWalk *walk)
 {
 	MemoryContext caller = MemoryContextSwitchTo(pieces->context);
 	IndexScanDesc scan = walk->scan;
+	bool differs = true;
 	bool null;
 
 	CHECK_FOR_INTERRUPTS();
@@ -58,11 +60,22 @@ step(Pieces *pieces, RunWalk *walk)
 	if (!walk->ended)
 	{
 		Datum separator = index_getattr(scan->xs_itup, INDEX_SEPARATOR, scan->xs_itupdesc, &null);
+		Bytes bytes = null ? (Bytes){0} : bytes_from_varlena(separator);
 
-		buf_set(&walk->separator, null ? (Bytes){0} : bytes_from_varlena(separator));
+		differs = !bytes_equal(bytes, buf_bytes(&walk->separator));
+		buf_set(&walk->separator, bytes);
 		walk->ended = bound_compare(bound_at(buf_bytes(&walk->separator)), pieces->end) > 0;
 	}
 	MemoryContextSwitchTo(caller);
+	return differs;
+}
+
+/* A block that is moved has two entries for a while, and not every process need meet both. */
+static void
+step(Pieces *pieces, RunWalk *walk)
+{
+	while (!read_entry(pieces, walk))
+		;
 }
 
 static void
