@@ -83,5 +83,13 @@ SELECT max(v) FROM wide;
 SET clustore.test_clock = '2030-01-02';
 SELECT max(v) FROM wide;
 
+-- An infinite value in one part of an average is no overflow.
+CREATE TABLE halves (p int, f float8) PARTITION BY LIST (p);
+CREATE FOREIGN TABLE half1 PARTITION OF halves FOR VALUES IN (1) SERVER clustore OPTIONS (partition_key 'p');
+CREATE FOREIGN TABLE half2 PARTITION OF halves FOR VALUES IN (2) SERVER clustore OPTIONS (partition_key 'p');
+INSERT INTO halves VALUES (1, 'Infinity'), (2, 1);
+SET enable_partitionwise_aggregate = on;
+SELECT avg(f) FROM halves;
+
 SET client_min_messages = warning;
 DROP SCHEMA parallel CASCADE;

@@ -117,13 +117,17 @@ mean_datum(const Tally *tally)
 							   numeric_of_integer(tally->count));
 }
 
-/* The state of avg() as PostgreSQL's combining functions take it. */
+/*
+ * The state of avg() as PostgreSQL's combining functions take it.  They would
+ * take a finite spread beside an infinite sum for an overflow.
+ */
 static Datum
 mean_state_datum(const Tally *tally)
 {
 	Datum integers[] = {Int64GetDatum(tally->count), Int64GetDatum((int64) tally->integer_sum)};
-	Datum floats[] = {Float8GetDatum((double) tally->count), Float8GetDatum(tally->float_sum),
-					  Float8GetDatum(tally->spread)};
+	Datum floats[] = {
+		Float8GetDatum((double) tally->count), Float8GetDatum(tally->float_sum),
+		Float8GetDatum(isfinite(tally->float_sum) ? tally->spread : get_float8_nan())};
 
 	if (tally->type == VALUE_INT)
 		return PointerGetDatum(construct_array(integers, lengthof(integers), INT8OID, sizeof(int64),
