@@ -51,7 +51,7 @@ SELECT try('SELECT sum(v) FROM (SELECT v FROM {t} WHERE p = (SELECT 4) ORDER BY 
 SELECT try('SELECT sum(v + 1), count(*) FROM {t}');
 SELECT try('SELECT count(NULL) FROM {t}');
 SELECT try('SELECT count(*) FILTER (WHERE v > 0) FROM {t}');
-SELECT try('SELECT count(DISTINCT v) FROM {t}');
+SELECT try('SELECT count(DISTINCT c) FROM {t} WHERE p = 4');
 SELECT try('SELECT max(w COLLATE "und-x-icu") FROM {t}');
 SELECT try('SELECT count(*) FROM {t} WHERE v % 2 = 0');
 SELECT try('SELECT count(*) FROM {t} WHERE $1', 'false');

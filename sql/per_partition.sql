@@ -7,6 +7,7 @@ SET search_path = per_partition;
 
 -- Which of PostgreSQL's nodes go above the scan is not the matter here.
 SET enable_hashagg = off;
+SET enable_incremental_sort = off;
 
 -- DISTINCT and GROUP BY on what a partition's rows share.
 SELECT try('SELECT DISTINCT p FROM {t} ORDER BY p', blocks => 7);
@@ -21,6 +22,7 @@ SELECT try('SELECT DISTINCT ON (p) * FROM {t} ORDER BY p, c DESC', blocks => 8);
 SELECT try('SELECT DISTINCT ON (p) * FROM {t} ORDER BY p DESC, c', blocks => 8);
 SELECT try('SELECT DISTINCT ON (p) p, c FROM {t} WHERE p IN (3, 7, 9) AND c <= $1 ORDER BY p, c DESC, v', '300', 2);
 SELECT try('SELECT DISTINCT ON (p) p, c FROM {t} WHERE v > 400 ORDER BY p, c DESC');
+SELECT try('SELECT DISTINCT ON (p) p, c FROM {t} WHERE p % 3 = 0 AND s IN (1, 3) ORDER BY p, c DESC', blocks => 8);
 SELECT try('SELECT DISTINCT ON (s) s, p, c FROM {t} ORDER BY s, c DESC, p', blocks => 8);
 SELECT try('SELECT DISTINCT ON (p) p, c FROM {t} ORDER BY p, c DESC LIMIT 2 OFFSET 1', blocks => 3);
 
@@ -51,6 +53,8 @@ SELECT try('SELECT p, c FROM {t} ORDER BY c DESC NULLS LAST, p LIMIT $1', '3', 9
 SELECT try('SELECT DISTINCT p, v FROM {t} WHERE c < 9');
 SELECT try('SELECT DISTINCT p FROM {t} WHERE v % 1000 = 0');
 SELECT try('SELECT DISTINCT p, generate_series(1, c / 399) FROM {t}');
+SELECT try('SELECT count(DISTINCT (SELECT gen_random_uuid() WHERE p > 0)) FROM {t}');
+SELECT try('SELECT DISTINCT ON (p) p, random() < 2 FROM {t} ORDER BY p');
 SELECT try('SELECT DISTINCT p FROM {t} WHERE c IN (SELECT generate_series(399, 500))');
 SELECT try('SELECT DISTINCT ON (p) p, c FROM {t} ORDER BY p, v DESC, c');
 SELECT try('SELECT DISTINCT ON (p) p, count(*) OVER () FROM {t} ORDER BY p');
@@ -73,6 +77,7 @@ FROM unnest('{Zoe, adam, Émile}'::text[]) name, generate_series(1, 100) a, unne
 INSERT INTO names TABLE names_twin;
 \set names 'tables => \'{names_twin, names}\''
 SELECT try('SELECT DISTINCT name FROM {t} ORDER BY name', blocks => 3, :names);
+SELECT try('SELECT DISTINCT name FROM {t} WHERE name > $1 ORDER BY name', '''b''', 3, :names);
 SELECT try('SELECT DISTINCT ON (name) * FROM {t} ORDER BY name, a DESC, b', blocks => 3, :names);
 SELECT try('SELECT name, min(a), max(a) FROM {t} GROUP BY name, n ORDER BY name DESC', blocks => 6, :names);
 SELECT try('SELECT name, a, b FROM (SELECT *, row_number() OVER (PARTITION BY name ORDER BY a, b DESC) r FROM {t}) q

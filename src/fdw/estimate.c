@@ -225,6 +225,22 @@ estimate_sharing(Path *path)
 		path->startup_cost + (path->total_cost - path->startup_cost) / parallel_divisor(path);
 }
 
+/* Counts and extremes are mostly in the blocks' headers. */
+static bool
+needs_values(const PlannedTable *planned, const ScanSpec *spec)
+{
+	ListCell *cell;
+
+	foreach (cell, spec->summaries)
+	{
+		TallyKind kind = summary_from_list(lfirst(cell)).kind;
+
+		if (kind == TALLY_SUM || kind == TALLY_MEAN)
+			return true;
+	}
+	return planned->conditions.filter != NIL;
+}
+
 void
 estimate_aggregation(PlannerInfo *root, Path *path, const Path *scan, const ScanSpec *spec,
 					 List *having)
@@ -232,9 +248,11 @@ estimate_aggregation(PlannerInfo *root, Path *path, const Path *scan, const Scan
 	const PlannedTable *planned = planned_table_of(scan->parent);
 	double partitions = clamp_row_est(planned->partitions_read / parallel_divisor(scan));
 	double groups = spec->by_partition ? Min(partitions, scan->rows) : 1;
-	Cost saving = HANDING_UP * cpu_tuple_cost * scan->rows;
-	Cost reading = Max(scan->total_cost - scan->startup_cost - saving, 0) +
-				   TALLY_OPERATIONS * cpu_operator_cost * list_length(spec->summaries) * scan->rows;
+	double operations = needs_values(planned, spec)
+							? TALLY_OPERATIONS * list_length(spec->summaries)
+							: TALLY_OPERATIONS - DECODE_OPERATIONS;
+	Cost per_row = operations * cpu_operator_cost - HANDING_UP * cpu_tuple_cost;
+	Cost reading = Max(scan->total_cost - scan->startup_cost + per_row * scan->rows, 0);
 	QualCost test;
 
 	cost_qual_eval(&test, having, root);

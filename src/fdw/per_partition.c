@@ -61,7 +61,7 @@ is_shared(const Subject *subject, Node *expression)
 {
 	ListCell *cell;
 
-	if (contain_volatile_functions(expression))
+	if (contain_volatile_functions(expression) || contain_subplans(expression))
 		return false;
 	foreach (cell, pull_var_clause(expression, PVC_INCLUDE_AGGREGATES | PVC_INCLUDE_WINDOWFUNCS |
 												   PVC_INCLUDE_PLACEHOLDERS))
@@ -237,6 +237,20 @@ limit_for_window(const Subject *subject)
 	return first_in_order(subject, window->orderClause, bound, ties_are_harmless);
 }
 
+/* PostgreSQL's filter comes after the limit, so it must pass all of a partition's rows or none. */
+static bool
+filters_whole_partitions(const Subject *subject)
+{
+	ListCell *cell;
+
+	foreach (cell, subject->conditions->local_clauses)
+	{
+		if (!is_shared(subject, (Node *) lfirst_node(RestrictInfo, cell)->clause))
+			return false;
+	}
+	return true;
+}
+
 /* Do the query's rows come straight from this scan, or from it and its siblings? */
 static bool
 find_subject(PlannerInfo *root, RelOptInfo *rel, Subject *subject)
@@ -246,7 +260,7 @@ find_subject(PlannerInfo *root, RelOptInfo *rel, Subject *subject)
 	*subject = (Subject){root, rel, planned->table, &planned->conditions};
 	return root->parse->commandType == CMD_SELECT && root->rowMarks == NIL &&
 		   bms_membership(root->all_baserels) == BMS_SINGLETON &&
-		   planned->conditions.local_clauses == NIL &&
+		   filters_whole_partitions(subject) &&
 		   first_free_clustering(subject) < planned->table->schema.key_count;
 }
 
@@ -269,6 +283,10 @@ partition_limit_of_query(PlannerInfo *root, RelOptInfo *rel)
 		return NO_PARTITION_LIMIT;
 	if (has_groups(root))
 		return limit_for_groups(&subject);
+
+	/* The output is computed for every row here, and that may show. */
+	if (contain_volatile_functions((Node *) root->processed_tlist))
+		return NO_PARTITION_LIMIT;
 	if (query->hasWindowFuncs)
 		return limit_for_window(&subject);
 	if (query->distinctClause == NIL || query->hasTargetSRFs ||

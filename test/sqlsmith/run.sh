@@ -21,11 +21,6 @@ run_sqlsmith() {
 	((status == 124)) || die "sqlsmith stopped early: see $out/output"
 }
 
-count_statements() {
-	sql --tuples-only --no-align --command='SELECT xact_commit + xact_rollback FROM pg_stat_database
-		WHERE datname = current_database()'
-}
-
 # PostgreSQL's parser calls a few ill-typed statements internal errors, whatever tables they name.
 list_faults() {
 	awk '/PANIC|TRAP|terminated by signal/ { print }
@@ -46,6 +41,7 @@ sql --file=test/sqlsmith/tables.sql >/dev/null
 
 echo "Running sqlsmith for ${DURATION:-600} seconds with SEED=$seed"
 run_sqlsmith
-echo "$(count_statements) statements, $(grep -ac '^\[.....\] ERROR' "$out/server.log") of them refused"
+echo "At least $(sed -n 's/^queries: //p' "$out/output" | tail -1 | grep . || echo 1) statements," \
+	"of which $(grep -ac '^\[.....\] ERROR' "$out/server.log") were refused"
 ! list_faults | grep . || die "found faults: see $out/server.log"
 echo "No crash and no internal error"
