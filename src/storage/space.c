@@ -40,6 +40,13 @@
 /* Staged rows may wait for a move of this many pages. */
 #define QUICK_PAGES 2048
 
+typedef enum VacuumKind
+{
+	VACUUM_PLAIN,
+	VACUUM_TRUNCATING,
+	VACUUM_FREEZING,
+} VacuumKind;
+
 static bool
 may_shrink(const Visit *visit)
 {
@@ -99,17 +106,17 @@ is_in_use(Relation heap)
 }
 
 static void
-vacuum_heap(Relation heap, bool truncate)
+vacuum_heap(Relation heap, VacuumKind kind)
 {
 	VacuumParams params = {
 		.options = VACOPT_VACUUM,
-		.freeze_min_age = -1,
-		.freeze_table_age = -1,
+		.freeze_min_age = kind == VACUUM_FREEZING ? 0 : -1,
+		.freeze_table_age = kind == VACUUM_FREEZING ? 0 : -1,
 		.multixact_freeze_min_age = -1,
 		.multixact_freeze_table_age = -1,
 		.log_min_duration = -1,
 		.index_cleanup = VACOPTVALUE_ENABLED,
-		.truncate = truncate ? VACOPTVALUE_ENABLED : VACOPTVALUE_DISABLED,
+		.truncate = kind == VACUUM_TRUNCATING ? VACOPTVALUE_ENABLED : VACOPTVALUE_DISABLED,
 		.nworkers = -1,
 	};
 
@@ -129,7 +136,7 @@ vacuum_if_needed(Relation heap, const Visit *visit, bool in_vain)
 	{
 		if (!ConditionalLockRelation(heap, ShareUpdateExclusiveLock))
 			return false;
-		vacuum_heap(heap, truncate);
+		vacuum_heap(heap, truncate ? VACUUM_TRUNCATING : VACUUM_PLAIN);
 		UnlockRelation(heap, ShareUpdateExclusiveLock);
 	}
 	return !may_shrink(visit) || !(has_garbage(heap, visit) || has_empty_tail(heap));
@@ -247,7 +254,23 @@ move_blocks(Table *table, Visit *visit)
 	return outcome;
 }
 
-/* As VACUUM FULL does, which keeps what any snapshot can see. */
+/*
+ * As VACUUM FULL does, which keeps what any snapshot can see.  But it freezes
+ * tuples without a word to standbys, where an old snapshot might then see a run
+ * and not its blocks.  A vacuum that freezes them first raises the conflict.
+ */
+static void
+rewrite_part(Oid relid)
+{
+	Relation heap = table_open(relid, NoLock);
+
+	vacuum_heap(heap, VACUUM_FREEZING);
+	table_close(heap, NoLock);
+	CommandCounterIncrement();
+	rewrite_table(relid);
+	CommandCounterIncrement();
+}
+
 static Outcome
 rewrite_if_bloated(Oid heap, int64 overhead)
 {
@@ -258,8 +281,7 @@ rewrite_if_bloated(Oid heap, int64 overhead)
 		return OUTCOME_NOTHING;
 	if (!ConditionalLockRelationOid(heap, AccessExclusiveLock))
 		return OUTCOME_POSTPONED;
-	rewrite_table(heap);
-	CommandCounterIncrement();
+	rewrite_part(heap);
 	return OUTCOME_WORKED;
 }
 

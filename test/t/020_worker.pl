@@ -76,6 +76,21 @@ is_size_near('trickle', 'copied', 'about the size of one load');
 is(sql('SELECT count(*) FROM (TABLE trickle INTERSECT TABLE copied) AS both_'),
 	10_000, 'with every row');
 
+# The view finds damage to staging by itself, so this looks at the record.
+my $recorded = "FROM clustore_data.history WHERE relid = 'damaged'::regclass AND error IS NOT NULL";
+ok(await($node, "count(*) > 0 $recorded"), 'an error is recorded');
+ok($node->log_contains(qr/upkeep of clustore table "damaged" failed: damaged data/), 'and logged');
+sql(<<~"SQL");
+	SELECT @{[ private_table('staging', 'damaged') ]} AS staging \\gset
+	UPDATE :staging SET ordinal = 7, tick = tick - 1 WHERE ordinal = -1;
+	SQL
+
+is(sql("SELECT staged_rows, runs FROM clustore.tables WHERE table_name = 'manual'::regclass"),
+	'1100|0', 'auto_compact is honoured');
+
+sql("ALTER FOREIGN TABLE manual OPTIONS (SET auto_compact 'true')");
+sql("DELETE FROM deleted WHERE p = 1; SELECT clustore.flush('deleted')");
+
 for my $table (qw(inline toasted))
 {
 	ok(await_status($node, $table, 'runs = 1'), "large runs of $table blocks are merged");
@@ -92,29 +107,16 @@ $reader->quit;
 
 ok(await_status($node, 'expiring', 'runs = 0'), 'an idle table drops its expired run');
 
-is(sql("SELECT staged_rows, runs FROM clustore.tables WHERE table_name = 'manual'::regclass"),
-	'1100|0', 'auto_compact is honoured');
+ok(await_status($node, 'manual', 'staged_rows = 0'), 'turning auto_compact on takes effect');
+ok(await_status($node, 'deleted', 'rows = 1000 AND tombstones = 0'), 'deleted rows are purged');
 
-# The view finds damage to staging by itself, so this looks at the record.
-my $recorded = "FROM clustore_data.history WHERE relid = 'damaged'::regclass AND error IS NOT NULL";
-ok(await($node, "count(*) > 0 $recorded"), 'an error is recorded');
-ok($node->log_contains(qr/upkeep of clustore table "damaged" failed: damaged data/), 'and logged');
-sql(<<~"SQL");
-	SELECT @{[ private_table('staging', 'damaged') ]} AS staging \\gset
-	UPDATE :staging SET ordinal = 7, tick = tick - 1 WHERE ordinal = -1;
-	SQL
-
-sql("ALTER FOREIGN TABLE manual OPTIONS (SET auto_compact 'true')");
-sql("DELETE FROM deleted WHERE p = 1; SELECT clustore.flush('deleted')");
+# This holds up every vacuum, so it comes last.
 sql(<<~'SQL');
 	BEGIN;
 	INSERT INTO prepared SELECT 1, generate_series(1, 100);
 	PREPARE TRANSACTION 'slow';
 	SQL
 sql(create_table('later') . 'INSERT INTO later SELECT 1, generate_series(1, 100)');
-
-ok(await_status($node, 'manual', 'staged_rows = 0'), 'turning auto_compact on takes effect');
-ok(await_status($node, 'deleted', 'rows = 1000 AND tombstones = 0'), 'deleted rows are purged');
 await_status($node, 'later', 'staged_rows = 0');
 sql("COMMIT PREPARED 'slow'");
 ok(await_status($node, 'prepared', 'runs = 1'), 'rows that were prepared at the visit are flushed');

@@ -11,10 +11,13 @@ my $primary = start_node(
 	'primary',
 	allows_streaming => 'logical',
 	has_archiving => 1,
+	extra => [ '--no-locale', '--wal-segsize=1' ],
 	settings => [
 		'hot_standby_feedback = on',
 		'wal_receiver_status_interval = 1',
-		'max_standby_streaming_delay = -1'
+		'max_standby_streaming_delay = -1',
+		'clustore.auto_shrink = off',
+		'autovacuum = off'
 	]);
 
 my $CONTENTS = "SELECT count(*), md5(string_agg(t::text, '' ORDER BY p, c)) FROM t";
@@ -86,7 +89,8 @@ for my $statement (
 	like($error, qr/ERROR:  25006$/, "a standby refuses $statement");
 }
 
-# Feedback keeps the primary from removing what a snapshot on the standby can see.
+# Feedback keeps the primary from removing what a snapshot on the standby can see, and with
+# clustore.auto_shrink off it takes no lock that replay would have to wait for.
 my $reader = $standby->background_psql('postgres');
 $reader->query_safe("BEGIN ISOLATION LEVEL REPEATABLE READ; $CONTENTS");
 await($primary, 'backend_xmin IS NOT NULL FROM pg_stat_replication');
