@@ -68,11 +68,7 @@ dispatch(Table *table, Visit *visit, Chore chore)
 	pg_unreachable();
 }
 
-/*
- * Describing a table simplifies its parents' partition expressions, which can
- * call anyone's functions.  So this runs as VACUUM does: as the owner, in a
- * restricted operation.
- */
+/* As VACUUM does, though nothing here is meant to call a user's function. */
 static void
 run_as_owner(void *argument)
 {

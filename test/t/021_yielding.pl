@@ -4,7 +4,7 @@ use v5.36;
 use PostgreSQL::Test::Utils;
 use Test::More;
 use Clustore::Node qw(start_node);
-use Clustore::Upkeep qw($WORKERS create_table private_table single_commits await await_status);
+use Clustore::Upkeep qw(create_table private_table single_commits await_status);
 
 my $node = start_node('yielding', settings => [ 'autovacuum = off', "deadlock_timeout = '200ms'" ]);
 
@@ -13,54 +13,69 @@ sub sql ($script, $database = 'postgres')
 	return $node->safe_psql($database, $script);
 }
 
-# Describing a partition evaluates stall(), which keeps a worker busy while it holds its locks.
-sql('CREATE ROLE alice; CREATE DATABASE busy OWNER alice');
-sql('CREATE EXTENSION clustore_fdw', 'busy');
-sql(<<~'SQL', 'busy');
-	SET ROLE alice;
-	CREATE FUNCTION stall() RETURNS int LANGUAGE plpgsql IMMUTABLE AS $$
+# Whatever planned a query on the table, or wrote a row to it, would call this function.
+sql(<<~'SQL');
+	CREATE FUNCTION tell() RETURNS int LANGUAGE plpgsql IMMUTABLE AS $$
 	BEGIN
-	  IF current_setting('application_name') = '' THEN
-	    RAISE WARNING 'called as % with search_path "%"', current_user, current_setting('search_path');
-	    BEGIN
-	      PERFORM set_config('role', session_user, false);
-	      RAISE WARNING 'became %', current_user;
-	    EXCEPTION WHEN insufficient_privilege THEN
-	      PERFORM pg_sleep(1000);
-	    END;
-	  END IF;
+	  IF current_setting('application_name') = '' THEN RAISE WARNING 'called in the background'; END IF;
 	  RETURN 0;
 	END $$;
-	CREATE TABLE parent (p int, c int) PARTITION BY RANGE ((p + stall()));
+	CREATE TABLE parent (p int, c int CHECK (c > tell()), v text DEFAULT tell())
+	  PARTITION BY RANGE ((p + tell()));
 	CREATE FOREIGN TABLE child PARTITION OF parent DEFAULT
 	  SERVER clustore OPTIONS (partition_key 'p', clustering_key 'c');
-	ALTER DATABASE busy SET search_path = public, pg_catalog;
+	SQL
+sql(single_commits('child', 1, 1100));
+await_status($node, 'child', 'runs > 0');
+ok(!$node->log_contains(qr/WARNING:  called in the background/), "the worker runs no user's code");
+
+# Loaded without compression and merged with the slowest, this keeps a worker busy for many seconds.
+sql('CREATE DATABASE busy');
+sql(<<~"SQL", 'busy');
+	CREATE EXTENSION clustore_fdw;
+	@{[ create_table('slow', "compression_level '0'", "auto_compact 'false'") ]}
+	DO \$\$
+	DECLARE
+	  noise text[] := ARRAY(SELECT string_agg(md5(i::text), '') FROM generate_series(0, 1919) AS i
+	                        GROUP BY i / 30);
+	BEGIN
+	  FOR run IN 1..12 LOOP
+	    INSERT INTO slow SELECT run, c, noise[1 + c % 64] FROM generate_series(1, 2500) AS c;
+	  END LOOP;
+	END \$\$;
+	ALTER FOREIGN TABLE slow OPTIONS (SET compression_level '19', SET auto_compact 'true');
 	SQL
 
-sub stall_worker ($database)
+sub add_staged_rows ($database)
 {
-	sql('INSERT INTO child SELECT 1, generate_series(1, 400);' x 3, $database);
-	return await($node,
-		"count(*) = 1 FROM $WORKERS AND datname = '$database' AND wait_event = 'PgSleep'")
-	  || die "no worker came to $database";
+	return sql('INSERT INTO slow SELECT 0, generate_series(1, 400);' x 3, $database);
 }
 
-stall_worker('busy');
-ok($node->log_contains(qr/called as alice with search_path ""/), "a user's code runs as the owner");
-ok(!$node->log_contains(qr/WARNING:  became/), 'who cannot take another role');
+sub await_long_merge ($database)
+{
+	add_staged_rows($database);
+	return $node->poll_query_until($database,
+		"SELECT count(*) = 1 FROM clustore.progress WHERE phase = 'merging' AND blocks_total > 1000"
+	) || die "no long merge in $database";
+}
 
-sql(create_table('elsewhere') . single_commits('elsewhere', 1, 1100));
-ok(await_status($node, 'elsewhere', 'runs > 0'), 'another database gets a worker of its own');
+await_long_merge('busy');
+add_staged_rows('busy');
+ok($node->poll_query_until('busy', <<~'SQL'), 'flushes go on beside a long merge');
+	SELECT staged_rows = 0 AND runs > 12 FROM clustore.tables
+	SQL
 
-sql('ALTER FOREIGN TABLE child ADD CHECK (c > 0)', 'busy');
+sql("ALTER FOREIGN TABLE slow OPTIONS (ADD gc_grace '1 day')", 'busy');
 ok($node->log_contains(qr/canceling statement due to user request/), 'DDL cancels a busy worker');
 
-stall_worker('busy');
-sql('CREATE DATABASE twin TEMPLATE busy');
-is(sql('SELECT count(*) FROM child', 'twin'), 400, 'a busy database serves as a template');
+await_long_merge('busy');
+sql('CREATE DATABASE twin TEMPLATE busy STRATEGY file_copy');
+ok($node->log_contains(qr/terminating background worker "clustore worker"/),
+	'the use of a template ends it');
+is(sql('SELECT count(*) FROM slow', 'twin'), 30_400, 'and the copy has every row');
 
-stall_worker('twin');
-is($node->psql('postgres', 'DROP DATABASE twin; DROP DATABASE busy'), 0, 'and can be dropped');
+await_long_merge('busy');
+is($node->psql('postgres', 'DROP DATABASE twin; DROP DATABASE busy'), 0, 'so does DROP DATABASE');
 
 sql('CREATE DATABASE brief');
 sql(<<~"SQL", 'brief');
