@@ -204,15 +204,17 @@ is_written(const ModelColumn *column)
 	return false;
 }
 
-/* Under the clock, a later write replaces an earlier one's cells. */
+/* Under the clock, a later write replaces an earlier one's cells, but single elements add. */
 static void
-override(ModelRow *earlier, const ModelRow *later)
+override(const Schema *schema, ModelRow *earlier, const ModelRow *later)
 {
 	if (later->marker.state != CELL_ABSENT)
 		earlier->marker.state = CELL_ABSENT;
-	for (int i = 0; i < SHAPE_COLUMNS; i++)
+	for (int i = 0; i < schema->column_count; i++)
 	{
-		if (is_written(&later->columns[i]))
+		if (schema->columns[i].role == COLUMN_COLLECTION
+				? tombstone_exists(later->columns[i].deletion)
+				: is_written(&later->columns[i]))
 			earlier->columns[i] = (ModelColumn){.deletion = NO_TOMBSTONE};
 	}
 }
@@ -240,7 +242,7 @@ apply_to_model(Statement *statement)
 		for (const Write *later = write + 1; statement->clocked && later < end; later++)
 		{
 			if (later->partition == write->partition && later->row == write->row)
-				override(&write->cells, &later->cells);
+				override(&statement->shape->schema, &write->cells, &later->cells);
 		}
 		if (statement->clocked)
 			give_time(&write->cells, statement->tick);
