@@ -60,8 +60,11 @@ read_entry(Pieces *pieces, RunWalk *walk)
 	if (!walk->ended)
 	{
 		Datum separator = index_getattr(scan->xs_itup, INDEX_SEPARATOR, scan->xs_itupdesc, &null);
-		Bytes bytes = null ? (Bytes){0} : bytes_from_varlena(separator);
+		Bytes bytes;
 
+		if (null)
+			host_corrupt(&pieces->schema->place, "block has no separator");
+		bytes = bytes_from_varlena(separator);
 		differs = !bytes_equal(bytes, buf_bytes(&walk->separator));
 		buf_set(&walk->separator, bytes);
 		walk->ended = bound_compare(bound_at(buf_bytes(&walk->separator)), pieces->end) > 0;

@@ -170,22 +170,31 @@ tally_compare_rank(const Tally *tally, int64_t rank)
 	return in_favoured_order(tally, THREE_WAY(rank, word_rank(tally->type, tally->extreme.word)));
 }
 
+static void
+offer_word(Tally *tally, int64_t word)
+{
+	if (tally_compare_rank(tally, word_rank(tally->type, word)) >= 0)
+		tally->extreme.word = word;
+	tally->count++;
+}
+
+static void
+offer_bytes(Tally *tally, Bytes bytes)
+{
+	if (tally->count++ > 0 &&
+		in_favoured_order(tally, bytes_compare(bytes, value_bytes(tally->extreme))) <= 0)
+		return;
+	buf_set(&tally->extreme_bytes, bytes);
+	tally->extreme = value_of_bytes(buf_bytes(&tally->extreme_bytes));
+}
+
 void
 tally_offer(Tally *tally, Value value)
 {
-	if (tally->type != VALUE_BYTES)
-	{
-		if (tally_compare_rank(tally, word_rank(tally->type, value.word)) >= 0)
-			tally->extreme = value;
-	}
-	else if (tally->count == 0 ||
-			 in_favoured_order(tally,
-							   bytes_compare(value_bytes(value), value_bytes(tally->extreme))) > 0)
-	{
-		buf_set(&tally->extreme_bytes, value_bytes(value));
-		tally->extreme = value_of_bytes(buf_bytes(&tally->extreme_bytes));
-	}
-	tally->count++;
+	if (tally->type == VALUE_BYTES)
+		offer_bytes(tally, value_bytes(value));
+	else
+		offer_word(tally, value.word);
 }
 
 static void
@@ -198,7 +207,7 @@ offer_words(Tally *tally, const int64_t *words, int count)
 		return;
 	while (last > 0 && word_rank(tally->type, words[last]) != rank)
 		last--;
-	tally_offer(tally, (Value){words[last], NULL});
+	offer_word(tally, words[last]);
 }
 
 static void
@@ -254,7 +263,7 @@ tally_add_vector(Tally *tally, const Vector *vector, int count)
 		for (int i = 0; i < (vector->shared ? 1 : count); i++)
 		{
 			if (!vector_is_null(vector, i))
-				tally_offer(tally, vector_value(vector, i));
+				offer_bytes(tally, value_bytes(vector_value(vector, i)));
 		}
 	}
 	else if (vector->shared)

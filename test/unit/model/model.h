@@ -73,6 +73,7 @@ extern void check_same_row(const Schema *schema, const ModelRow *actual, const M
 
 /* Random reads of the store, each compared with the model. */
 extern void check_rows(const Model *model, Store *store, Arena *arena);
+extern void check_aggregates(const Model *model, Store *store, Arena *arena);
 
 /* If "purged", the store must have none of what it may have lost. */
 extern void check_fragments(const Model *model, Store *store, bool purged, Arena *arena);

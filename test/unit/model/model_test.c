@@ -7,6 +7,7 @@
 
 /* Statements, flushes, compactions and reads, for each seed. */
 #define OPERATIONS 200
+#define AGGREGATIONS 8
 
 typedef struct History
 {
@@ -152,6 +153,11 @@ SEEDED_TEST(model, 150, 5000)
 	for (int i = 0; i < OPERATIONS; i++)
 	{
 		operate(&history, most_runs);
+		arena_reset(history.scratch);
+	}
+	for (int i = 0; i < AGGREGATIONS; i++)
+	{
+		check_aggregates(history.model, history.store, history.scratch);
 		arena_reset(history.scratch);
 	}
 }
