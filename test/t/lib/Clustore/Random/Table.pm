@@ -102,7 +102,7 @@ sub twin_definition ($self)
 {
 	my ($partition, $key) = (names($self->partition), names($self->key));
 	my $rows = "CREATE TABLE twin_rows (@{[ definitions($self->key, $self->regular) ]}, "
-	  . "PRIMARY KEY ($key));";
+	  . "PRIMARY KEY ($key)) WITH (parallel_workers = 0);";
 
 	return "$rows\nCREATE VIEW twin AS TABLE twin_rows;" if !$self->statics;
 	return <<~"SQL";

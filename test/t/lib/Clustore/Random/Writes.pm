@@ -134,6 +134,18 @@ sub has_key ($table, $row)
 	return join ' AND ', map { assignments($row, $_) } $table->key;
 }
 
+# A row that moves brings its statics to a partition that it starts.
+sub copy_of_statics ($table, $row)
+{
+	my ($partition, $statics) = (names($table->partition), names($table->statics));
+	my $key = join ', ', map { $row->{ $_->{name} } } $table->partition;
+
+	return
+		"INSERT INTO twin_statics ($partition, $statics) SELECT $key, $statics FROM hit "
+	  . "WHERE NOT EXISTS (SELECT FROM twin WHERE ($partition) = ($key)) "
+	  . "ON CONFLICT ($partition) DO UPDATE SET ($statics) = (SELECT $statics FROM hit)";
+}
+
 # Gives one row another key, if that is free.
 sub move ($table)
 {
@@ -145,7 +157,10 @@ sub move ($table)
 
 	return (
 		"UPDATE t SET @{[ assignments($new, $column) ]} WHERE $where;",
-		twin_change($where, update_of_rows($table, assignments($new, $column))));
+		twin_change(
+			$where,
+			update_of_rows($table, assignments($new, $column)),
+			$table->statics ? copy_of_statics($table, $new) : ()));
 }
 
 # Statics go if no clustering or regular column is named, or if they were all that the row showed.
