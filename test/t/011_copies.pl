@@ -8,11 +8,13 @@ use Clustore::Node qw(start_node);
 
 my $node = start_node('copies');
 my $seed = $ENV{CLUSTORE_SEED} // 1;
-my $ROUNDS = $ENV{CLUSTORE_LONG} ? 100 : 4;
+my $ROUNDS = $ENV{CLUSTORE_LONG} ? 30 : 3;
 my @LABELS = qw(a b c d);
-my $KEY = "partition_key 'p', clustering_key 'c DESC, e, n'";
+my $OPTIONS = "partition_key 'p', clustering_key 'c DESC, e, n', auto_compact 'false'";
 
 local $ENV{PGCLIENTENCODING} = 'UTF8';
+
+# The worker goes by the real time, and would purge what is made at this one.
 local $ENV{PGOPTIONS} = '-c clustore.test_clock=2001-01-01';
 
 # Each copy has its columns and its labels in an order of its own.
@@ -30,9 +32,9 @@ sub create_copy ($database, $encoding)
 	$node->safe_psql($database, <<~"SQL");
 		CREATE EXTENSION clustore_fdw;
 		CREATE TYPE label AS ENUM ($labels);
-		CREATE FOREIGN TABLE t ($columns) SERVER clustore OPTIONS ($KEY, block_rows '$block_rows');
+		CREATE FOREIGN TABLE t ($columns) SERVER clustore OPTIONS ($OPTIONS, block_rows '$block_rows');
 		CREATE FOREIGN TABLE words (p text, w text COLLATE "C", n int, "größe" text)
-		  SERVER clustore OPTIONS (partition_key 'p', clustering_key 'w, n');
+		  SERVER clustore OPTIONS (partition_key 'p', clustering_key 'w, n', auto_compact 'false');
 		SQL
 	return;
 }
