@@ -70,8 +70,11 @@ random_tally(const Schema *schema, Arena *arena)
 	int field = random_below(schema_field_count(schema) + 1) - 1;
 	TallyKind kind = (TallyKind) random_below(TALLY_MAX + 1);
 
-	if (field == EVERY_ROW || (field >= schema->key_count &&
-							   schema->columns[field - schema->key_count].role != COLUMN_PLAIN))
+	/* A collection would make every row come singly. */
+	if (field >= schema->key_count &&
+		schema->columns[field - schema->key_count].role != COLUMN_PLAIN)
+		field = EVERY_ROW;
+	if (field == EVERY_ROW)
 		kind = TALLY_COUNT;
 	else if (schema_field_type(schema, field).kind == VALUE_BYTES)
 		kind = RANDOM_OF(TALLY_COUNT, TALLY_MIN, TALLY_MAX);
@@ -84,7 +87,7 @@ check_aggregates(const Model *model, Store *store, Arena *arena)
 	Schema schema = random_percent(50) ? schema_reverse(store->schema) : *store->schema;
 	const KeySet *keys = random_percent(40) ? condition_random(model->shape, 1, arena)->keys : NULL;
 	ReadLimits limits = {RANDOM_OF(1, 5, 100000, 100000), RANDOM_OF(0, 0, 7),
-						 RANDOM_OF(20, 100000, 100000)};
+						 RANDOM_OF(2, 20, 100000)};
 	bool wanted[SHAPE_FIELDS] = {0};
 	Tally actual[TALLIES];
 	Tally expected[TALLIES];
