@@ -46,7 +46,12 @@ bootstrap() {
 send_checkout() {
 	as_root mkdir -p "$root$home/checkout"
 	as_root find "$root$home/checkout" -type f ! -name '*.[od]' ! -name pg_config -delete
+	as_root touch "$root$home/sending"
 	pack_checkout | as_root tar -x -C "$root$home/checkout"
+	# A file that changed during the last run can be older than the object that was made without it.
+	[[ ! -e $root$home/sent ]] ||
+		as_root find "$root$home/checkout" -name '*.[ch]' -newer "$root$home/sent" -exec touch {} +
+	as_root mv "$root$home/sending" "$root$home/sent"
 	[[ ! -d ../shared/data ]] || tar -ch -C .. shared/data | as_root tar -x -C "$root$home"
 }
 
