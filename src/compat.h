@@ -41,7 +41,7 @@
 #define array_length_estimate(root, array) estimate_array_length(root, array)
 #else
 #define lock_is_held(tag, mode) LockHeldByMe(tag, mode)
-#define subcommand_sets_expression(command) false
+#define subcommand_sets_expression(command) ((void) (command), false)
 #define array_length_estimate(root, array) estimate_array_length(array)
 #endif
 
