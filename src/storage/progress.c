@@ -66,7 +66,7 @@ progress_begin(Oid relid, Phase phase, int64 total)
 		Report *report = &reports[i];
 
 		SpinLockAcquire(&report->mutex);
-		if (report == mine || report->progress.pid == 0)
+		if (mine || report->progress.pid == 0)
 		{
 			report->progress = (Progress){MyProcPid, MyDatabaseId, relid, phase, 0, total};
 			mine = report;
