@@ -17,6 +17,8 @@
 /* What the first block is guessed to shrink to. */
 #define FIRST_RATIO 0.25
 
+#define FEW_FRAGMENTS 6
+
 typedef struct HeldBound
 {
 	ByteBuf prefix;
@@ -111,16 +113,28 @@ end_block(RunWriter *writer, bool continues)
 }
 
 /*
+ * A block ends when one more fragment like the others would outgrow its room.
+ * With very large ones that would waste much of it, so they may overflow.
+ */
+static bool
+is_full(const RunWriter *writer)
+{
+	int count = writer->contents->fragments;
+	size_t weight = writer->contents->weight;
+	size_t limit = writer->weight_limit;
+
+	return count >= writer->schema->block_rows || weight >= limit ||
+		   (count >= FEW_FRAGMENTS && weight * (size_t) (count + 1) > limit * (size_t) count);
+}
+
+/*
  * Ends a full block before "position", if a separator can tell the two sides
  * apart.  A few neighbouring markers may have none between them.
  */
 static void
 consider_cut(RunWriter *writer, Bound position)
 {
-	const BlockContents *contents = writer->contents;
-
-	if (contents->fragments == 0 || (contents->fragments < writer->schema->block_rows &&
-									 contents->weight < writer->weight_limit))
+	if (writer->contents->fragments == 0 || !is_full(writer))
 		return;
 	if (!writer->partition_stored)
 		position = BOUND_LOWEST;
