@@ -8,10 +8,10 @@
 
 #include "fdw/callbacks.h"
 #include "settings.h"
-#include "storage/backlog.h"
-#include "storage/locks.h"
-#include "storage/pending.h"
-#include "storage/table.h"
+#include "storage/table/table.h"
+#include "storage/upkeep/backlog.h"
+#include "storage/write/locks.h"
+#include "storage/write/pending.h"
 
 PG_MODULE_MAGIC;
 

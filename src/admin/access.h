@@ -7,7 +7,7 @@
 
 #include "utils/acl.h"
 
-#include "storage/table.h"
+#include "storage/table/table.h"
 
 extern Relation open_owned_table(Oid relid, LOCKMODE lock);
 

@@ -8,8 +8,8 @@
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 
+#include "admin/dump/portable.h"
 #include "admin/input.h"
-#include "admin/portable.h"
 #include "engine/key/key.h"
 
 static void

@@ -11,7 +11,7 @@
 #include "mb/pg_wchar.h"
 
 #include "engine/text/text_key.h"
-#include "storage/table.h"
+#include "storage/table/table.h"
 
 typedef struct TypeInput
 {

@@ -14,11 +14,11 @@
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 
-#include "admin/portable.h"
+#include "admin/dump/portable.h"
 #include "admin/printer.h"
 #include "engine/key/key.h"
-#include "storage/elements.h"
-#include "storage/projection.h"
+#include "storage/table/elements.h"
+#include "storage/table/projection.h"
 
 static void
 pin(const char *name, const char *value)

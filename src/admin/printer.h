@@ -10,7 +10,7 @@
 #include "fmgr.h"
 
 #include "engine/text/chunk.h"
-#include "storage/table.h"
+#include "storage/table/table.h"
 
 typedef struct Printer
 {

@@ -10,7 +10,7 @@
 
 #include "funcapi.h"
 
-#include "storage/view.h"
+#include "storage/store/view.h"
 
 typedef struct Stream
 {

@@ -9,10 +9,10 @@
 #include "miscadmin.h"
 
 #include "admin/access.h"
-#include "storage/backlog.h"
-#include "storage/compaction.h"
-#include "storage/history.h"
-#include "storage/locks.h"
+#include "storage/upkeep/backlog.h"
+#include "storage/upkeep/compaction.h"
+#include "storage/upkeep/history.h"
+#include "storage/write/locks.h"
 
 PG_FUNCTION_INFO_V1(clustore_flush);
 PG_FUNCTION_INFO_V1(clustore_compact);

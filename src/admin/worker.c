@@ -23,7 +23,7 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
-#include "storage/crew.h"
+#include "storage/upkeep/crew.h"
 
 /* WaitLatch() takes no more than an int. */
 #define LONGEST_SLEEP_MS (3600 * 1000)

@@ -1,0 +1,293 @@
+/*
+ * definition.c
+ *	  Refusing constraints and parents that merging or expiry could falsify.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/sysattr.h"
+#include "access/table.h"
+#include "catalog/pg_constraint.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "rewrite/rewriteManip.h"
+#include "utils/builtins.h"
+#include "utils/fmgroids.h"
+
+#include "admin/ddl/definition.h"
+
+static Check *
+read_check(HeapTuple tuple, TupleDesc descriptor)
+{
+	Form_pg_constraint form = (Form_pg_constraint) GETSTRUCT(tuple);
+	Check *check = palloc(sizeof(Check));
+	bool null;
+	Datum tree = heap_getattr(tuple, Anum_pg_constraint_conbin, descriptor, &null);
+
+	*check = (Check){form->oid, pstrdup(NameStr(form->conname)),
+					 stringToNode(TextDatumGetCString(tree)), form->convalidated};
+	return check;
+}
+
+List *
+list_checks(Relation relation)
+{
+	Relation catalog = table_open(ConstraintRelationId, AccessShareLock);
+	List *checks = NIL;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple tuple;
+
+	ScanKeyInit(&key, Anum_pg_constraint_conrelid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(RelationGetRelid(relation)));
+	scan = systable_beginscan(catalog, ConstraintRelidTypidNameIndexId, true, NULL, 1, &key);
+	while ((tuple = systable_getnext(scan)))
+	{
+		if (((Form_pg_constraint) GETSTRUCT(tuple))->contype == CONSTRAINT_CHECK)
+			checks = lappend(checks, read_check(tuple, RelationGetDescr(catalog)));
+	}
+	systable_endscan(scan);
+	table_close(catalog, AccessShareLock);
+	return checks;
+}
+
+/* A list of Attribute; a reference to the whole row uses all of them. */
+static List *
+attributes_used(const Table *table, Node *expression)
+{
+	Bitmapset *numbers = NULL;
+	List *used = NIL;
+
+	pull_varattnos(expression, 1, &numbers);
+	for (int i = 0; i < table->attribute_count; i++)
+	{
+		if (table->attributes[i].kind != ATTRIBUTE_DROPPED &&
+			(bms_is_member(i + 1 - FirstLowInvalidHeapAttributeNumber, numbers) ||
+			 bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, numbers)))
+			used = lappend(used, &table->attributes[i]);
+	}
+	return used;
+}
+
+bool
+expression_is_shared(const Table *table, Node *expression)
+{
+	ListCell *cell;
+
+	foreach (cell, attributes_used(table, expression))
+	{
+		if (!attribute_is_shared(table, lfirst(cell)))
+			return false;
+	}
+	return true;
+}
+
+/* Is a simplified expression true or NULL, whatever the columns that remain in it hold? */
+static bool
+is_never_false(Node *expression)
+{
+	ListCell *cell;
+
+	if (IsA(expression, Const))
+		return ((Const *) expression)->constisnull ||
+			   DatumGetBool(((Const *) expression)->constvalue);
+	if (is_orclause(expression) || is_andclause(expression))
+	{
+		bool one_suffices = is_orclause(expression);
+
+		foreach (cell, ((BoolExpr *) expression)->args)
+		{
+			if (is_never_false(lfirst(cell)) == one_suffices)
+				return one_suffices;
+		}
+		return !one_suffices;
+	}
+	if (IsA(expression, CaseExpr))
+	{
+		foreach (cell, ((CaseExpr *) expression)->args)
+		{
+			if (!is_never_false((Node *) lfirst_node(CaseWhen, cell)->result))
+				return false;
+		}
+		return is_never_false((Node *) ((CaseExpr *) expression)->defresult);
+	}
+	return false;
+}
+
+static Node *
+replace_with_null(Var *var, replace_rte_variables_context *context)
+{
+	if (bms_is_member(Max(var->varattno, 0), context->callback_arg))
+		return (Node *) makeNullConst(var->vartype, var->vartypmod, var->varcollid);
+	return (Node *) copyObject(var);
+}
+
+/* Does a row that passes the check still pass once these attributes are NULL? */
+static bool
+survives_nulls(const Table *table, const Check *check, Bitmapset *nulled)
+{
+	ListCell *cell;
+
+	foreach (cell,
+			 make_ands_implicit((Expr *) eval_const_expressions(NULL, (Node *) check->expression)))
+	{
+		bool affected = false;
+		ListCell *used;
+
+		foreach (used, attributes_used(table, lfirst(cell)))
+			affected |= bms_is_member(((const Attribute *) lfirst(used))->number, nulled);
+		if (affected &&
+			!is_never_false(eval_const_expressions(
+				NULL, replace_rte_variables(lfirst(cell), 1, 0, replace_with_null, nulled, NULL))))
+			return false;
+	}
+	return true;
+}
+
+static _Noreturn void
+refuse_check(const Table *table, const Check *check, const char *detail, const char *hint)
+{
+	ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("check constraint \"%s\" cannot be kept true on clustore table \"%s\"",
+				   check->name, table->name),
+			errdetail_internal("%s", detail), errhint("%s", hint));
+}
+
+/* Returns the one non-key attribute that a check may use, or NULL. */
+static const Attribute *
+only_cell_used(const Table *table, const Check *check, List *used)
+{
+	const Attribute *found = NULL;
+	ListCell *cell;
+
+	foreach (cell, used)
+	{
+		const Attribute *attribute = lfirst(cell);
+
+		if (attribute->kind == ATTRIBUTE_KEY)
+			continue;
+		if (attribute->kind != ATTRIBUTE_CELL || attribute->collection)
+			refuse_check(table, check,
+						 psprintf("Column \"%s\" does not read back as any one write gave it.",
+								  attribute->name),
+						 "Test the values in a trigger instead.");
+		if (found)
+			refuse_check(table, check,
+						 psprintf("Columns \"%s\" and \"%s\" may come from different writes.",
+								  found->name, attribute->name),
+						 "Give each non-key column a constraint of its own.");
+		found = attribute;
+	}
+	return found;
+}
+
+/*
+ * Unlike table->shows_bare_statics this ignores the table's parents, so that a
+ * dump can be restored before it is attached.
+ */
+static bool
+may_show_bare_statics(Relation relation, const Table *table)
+{
+	for (int i = 0; i < table->attribute_count; i++)
+	{
+		if (table->attributes[i].kind != ATTRIBUTE_DROPPED &&
+			!attribute_is_shared(table, &table->attributes[i]) &&
+			TupleDescAttr(RelationGetDescr(relation), i)->attnotnull)
+			return false;
+	}
+	return table->has_statics;
+}
+
+static void
+check_one(Relation relation, const Table *table, const Check *check)
+{
+	List *used = attributes_used(table, (Node *) check->expression);
+	const Attribute *value = only_cell_used(table, check, used);
+	Bitmapset *unshared = NULL;
+	ListCell *cell;
+
+	foreach (cell, used)
+	{
+		if (!attribute_is_shared(table, lfirst(cell)))
+			unshared = bms_add_member(unshared, ((const Attribute *) lfirst(cell))->number);
+	}
+	if (value && attribute_is_shared(table, value) && unshared)
+		refuse_check(table, check,
+					 psprintf("Static column \"%s\" shows on rows that were not written with it.",
+							  value->name),
+					 "Use only the partition key beside a static column.");
+
+	if (value && !survives_nulls(table, check, bms_make_singleton(value->number)))
+		refuse_check(
+			table, check,
+			psprintf("It can fail once the value of column \"%s\" expires.", value->name),
+			"Let NULL pass the constraint; NOT NULL on the column makes the row expire with it.");
+	if (may_show_bare_statics(relation, table) && !survives_nulls(table, check, unshared))
+		refuse_check(table, check,
+					 "It can fail for a partition with statics and no rows, which shows NULL in "
+					 "the clustering columns.",
+					 "Let NULL pass the constraint, or declare a clustering column NOT NULL.");
+}
+
+static void
+check_parents(Relation relation, const Table *table)
+{
+	Bitmapset *bounded = bounded_attributes(relation);
+
+	for (int number = -1; (number = bms_next_member(bounded, number)) >= 0;)
+	{
+		const Attribute *attribute = table_attribute(table, (AttrNumber) number);
+
+		if (attribute->kind != ATTRIBUTE_KEY)
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("clustore table \"%s\" cannot be partitioned by non-key column \"%s\"",
+						   table->name, attribute->name),
+					errdetail("Writes to one row could go to different tables."),
+					errhint("Add the column to partition_key or clustering_key."));
+	}
+}
+
+void
+check_definition(Relation relation, const Table *table, List *checks)
+{
+	ListCell *cell;
+
+	/* The end of a session drops them without firing an event trigger. */
+	if (relation->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("clustore table \"%s\" cannot be temporary", table->name));
+	check_parents(relation, table);
+	foreach (cell, checks)
+		check_one(relation, table, lfirst(cell));
+}
+
+/* That statement leaves the bounds behind as a CHECK, and cannot be undone once it has begun. */
+void
+check_concurrent_detach(Relation relation, const Table *table)
+{
+	if (may_show_bare_statics(relation, table) && !table->allows_null_clustering)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("cannot detach clustore table \"%s\" concurrently", table->name),
+				errdetail("Its bounds would fail for a partition with statics and no rows."),
+				errhint("Leave out CONCURRENTLY, or declare a clustering column NOT NULL."));
+}
+
+void
+advise_on_collations(const Table *table)
+{
+	for (int field = table->schema.partition_key_count; field < table->schema.key_count; field++)
+	{
+		const Attribute *attribute = table->by_field[field];
+
+		if (OidIsValid(attribute->collation) &&
+			!attribute_sorts_as_stored(attribute, attribute->collation))
+			ereport(NOTICE,
+					errmsg("clustering column \"%s\" is stored in byte order, not in that of its "
+						   "collation",
+						   attribute->name),
+					errhint("Declare it COLLATE \"C\", so that ranges and ORDER BY on it can use "
+							"the stored order."));
+	}
+}

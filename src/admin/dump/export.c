@@ -1,0 +1,171 @@
+/*
+ * export.c
+ *	  clustore.export(): the merged stream, tombstones and all, cut into chunks.
+ *
+ * It calls the engine and runs no query, since pg_dump forbids its session to
+ * read foreign tables.  It writes nothing, so it works on a standby.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/memutils.h"
+
+#include "admin/dump/labels.h"
+#include "admin/dump/portable.h"
+#include "admin/printer.h"
+#include "admin/stream.h"
+#include "storage/write/clock.h"
+
+/* A chunk ends with the record that takes it past this size, before compression. */
+#define CHUNK_SIZE ((size_t) 2 << 20)
+
+typedef struct Export
+{
+	Merge *merge;
+	Printer *printer;
+	ChunkWriter writer;
+	MemoryContext record_context;
+	bool in_partition;
+	bool ended;
+
+	Tombstone open; /* a range is written when it ends */
+	ByteBuf open_prefix;
+	Side open_side;
+
+	int64 ceiling; /* later write times were given by a user, not by the clock */
+	int64 newest;  /* in the current chunk */
+} Export;
+
+PG_FUNCTION_INFO_V1(clustore_export);
+
+/* The lease, unlike the clock itself, is also known to a standby. */
+static int64
+clock_ceiling(Table *table)
+{
+	Datum lease = ObjectIdGetDatum(store_ids(table)->lease);
+	SavedUser saved = become_extension_owner();
+	int64 ceiling = DatumGetInt64(DirectFunctionCall1(pg_sequence_last_value, lease));
+
+	restore_user(saved);
+	return ceiling;
+}
+
+static void *
+begin_export(Stream *stream, FunctionCallInfo fcinfo)
+{
+	Export *export = palloc0(sizeof(Export));
+
+	export->merge = stream_open_merge(stream, 0);
+	export->printer = printer_create(stream->table, false);
+	portable_keys(stream->table, &export->printer->layout);
+	export->writer =
+		chunk_writer_make(&export->printer->layout, &stream->table->schema.place, current_arena());
+	export->record_context =
+		AllocSetContextCreate(CurrentMemoryContext, "clustore record", ALLOCSET_DEFAULT_SIZES);
+	export->open = NO_TOMBSTONE;
+	export->open_prefix = buf_make(current_arena());
+	export->ceiling = clock_ceiling(stream->table);
+	merge_list_partitions(export->merge, SLICE_ALL, false);
+	return export;
+}
+
+static void
+add_row(Export *export, RecordKind kind, Bytes clustering, const Row *row)
+{
+	Printer *printer = export->printer;
+	int64 newest = row_stats(&printer->table->schema, row).newest;
+	ChunkRecord record;
+
+	record.kind = kind;
+	record.key.count = 0;
+	print_key(printer, &record.key, buf_bytes(&export->merge->partition), row);
+	print_key(printer, &record.key, clustering, row);
+	record.row = print_row(printer, row);
+	chunk_add(&export->writer, &record);
+	export->newest = Max(export->newest, newest);
+}
+
+static void
+add_range(Slice slice, void *argument)
+{
+	Export *export = argument;
+	ChunkRecord record = {.kind = RECORD_RANGE, .tombstone = export->open};
+
+	print_key(export->printer, &record.key, buf_bytes(&export->merge->partition), NULL);
+	print_bound(export->printer, &record.start, slice.start);
+	print_bound(export->printer, &record.end, slice.end);
+	chunk_add(&export->writer, &record);
+	export->newest = Max(export->newest, export->open.time);
+}
+
+static void
+enter_partition(Export *export)
+{
+	Merge *merge = export->merge;
+
+	export->ended = !merge_find_partition(merge);
+	if (export->ended)
+		return;
+	merge_enter(merge, buf_bytes(&merge->found));
+	if (!row_is_empty(merge->schema, merge->head))
+		add_row(export, RECORD_HEAD, (Bytes){0}, merge->head);
+	merge_seek(merge, SLICE_ALL);
+	export->in_partition = true;
+}
+
+static void
+take_fragment(Export *export)
+{
+	Merge *merge = export->merge;
+	FragmentKind kind = merge_next(merge);
+
+	if (kind == FRAGMENT_ROW)
+		add_row(export, RECORD_ROW, merge->position.prefix, merge->row);
+	else if (kind == FRAGMENT_MARKER)
+	{
+		Slice range = {{buf_bytes(&export->open_prefix), export->open_side}, merge->position};
+
+		if (tombstone_exists(export->open))
+			cut_at_labels(export->printer->table, range, add_range, export);
+		export->open = merge->open;
+		buf_set(&export->open_prefix, merge->position.prefix);
+		export->open_side = merge->position.side;
+	}
+	else
+		export->in_partition = false;
+}
+
+static bool
+next_chunk(void *state, Datum *result)
+{
+	Export *export = state;
+	int level = pin_output_settings();
+	MemoryContext caller = MemoryContextSwitchTo(export->record_context);
+
+	export->newest = 0;
+	while (!export->ended && export->writer.records.size < CHUNK_SIZE)
+	{
+		MemoryContextReset(export->record_context);
+		if (export->in_partition)
+			take_fragment(export);
+		else
+			enter_partition(export);
+	}
+	MemoryContextSwitchTo(caller);
+	AtEOXact_GUC(true, level);
+
+	if (export->writer.records.size == 0)
+		return false;
+	*result = PointerGetDatum(chunk_to_text(
+		chunk_finish(&export->writer, Min(export->newest, export->ceiling), current_arena())));
+	return true;
+}
+
+Datum
+clustore_export(PG_FUNCTION_ARGS)
+{
+	static const StreamMethods methods = {begin_export, next_chunk};
+
+	return stream_call(fcinfo, &methods);
+}

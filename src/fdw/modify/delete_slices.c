@@ -1,0 +1,207 @@
+/*
+ * delete_slices.c
+ *	  A DELETE whose WHERE clause is a set of slices: one tombstone for each.
+ *
+ * The rows are still read, to count them, but with no column wanted a stretch
+ * of a block is counted without being decoded.  Rows newer than the cutoff come
+ * singly, and get tombstones of their own.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "executor/executor.h"
+#include "utils/memutils.h"
+
+#include "fdw/callbacks.h"
+#include "fdw/scan/claim.h"
+#include "fdw/scan/scan.h"
+#include "storage/write/mutation.h"
+
+typedef struct SliceDelete
+{
+	RowScan scan; /* first, for EXPLAIN */
+	Mutation *mutation;
+	MemoryContext partition_context;
+	ByteBuf key;
+
+	bool in_partition;
+	Bytes partition;
+	KeyRanges slices;
+	bool by_slice;      /* or else row by row */
+	int64 singly_after; /* the read's own, while that is overridden */
+	int64 rows;
+	bool saw_bare_row;
+	int64 statics_time;
+} SliceDelete;
+
+void
+clustoreBeginDirectModify(ForeignScanState *node, int eflags)
+{
+	SliceDelete *work = palloc0(sizeof(SliceDelete));
+
+	row_scan_init(&work->scan, node);
+	if (eflags & EXEC_FLAG_EXPLAIN_ONLY)
+		return;
+
+	/* Rows are deleted as they come, so nothing needs remembering. */
+	work->scan.read->claim->newer = NULL;
+	work->mutation = mutation_open(work->scan.read->table, node->ss.ps.state->es_output_cid);
+	work->partition_context = AllocSetContextCreate(
+		CurrentMemoryContext, "clustore deleted partition", ALLOCSET_SMALL_SIZES);
+	work->key = buf_make(current_arena());
+}
+
+/*
+ * Above READ COMMITTED, a range could hold rows that committed after the
+ * snapshot.  With a given write time that does not matter.
+ */
+static bool
+may_delete_ranges(const Claim *claim, Bytes partition, KeyRanges slices)
+{
+	for (int i = 0; i < slices.count; i++)
+	{
+		if (!slices.items[i].exact || !range_is_storable(partition, slices.items[i].slice))
+			return false;
+	}
+	return !claim->uses_clock || !IsolationUsesXactSnapshot();
+}
+
+static bool
+begin_partition(SliceDelete *work)
+{
+	TableRead *read = work->scan.read;
+	const Schema *schema = &read->table->schema;
+
+	MemoryContextReset(work->partition_context);
+	if (!read_next_partition(read, &work->partition))
+		return false;
+	work->slices = keyset_slices(schema, keyset_of_partition(schema, read->keys, work->partition),
+								 arena_of(work->partition_context));
+	work->by_slice = may_delete_ranges(read->claim, work->partition, work->slices);
+	work->singly_after = read->projection->command.singly_after;
+	if (!work->by_slice)
+		read->projection->command.singly_after = NO_TIME;
+	work->rows = 0;
+	work->saw_bare_row = false;
+	work->statics_time = read->claim->cutoff;
+	return true;
+}
+
+static void
+delete_key(SliceDelete *work, Bytes clustering, int64 time)
+{
+	buf_set(&work->key, work->partition);
+	buf_put(&work->key, clustering);
+	mutation_delete_key(work->mutation, buf_bytes(&work->key), time);
+}
+
+static void
+delete_batch(SliceDelete *work, const Batch *batch)
+{
+	const Claim *claim = work->scan.read->claim;
+	int64 time = batch->row ? claim_deletion_time(claim, batch->row) : claim->cutoff;
+
+	if (work->rows == 0)
+		work->statics_time = claim_deletion_time(claim, batch->head);
+	work->rows += batch->count;
+	work->saw_bare_row |= batch->bare;
+	if (!batch->bare && (!work->by_slice || time > claim->cutoff))
+		delete_key(work, batch->clustering, time);
+}
+
+/* A constraint may keep statics from showing as a row; the next insert would show them. */
+static void
+delete_hidden_statics(SliceDelete *work)
+{
+	const Schema *schema = &work->scan.read->table->schema;
+	const Row *head = claim_head(work->scan.read->claim);
+
+	if (row_is_live(schema, head, work->mutation->now))
+		mutation_delete_statics(work->mutation, work->partition, row_stats(schema, head).newest);
+}
+
+static void
+end_partition(SliceDelete *work)
+{
+	TableRead *read = work->scan.read;
+	int64 cutoff = read->claim->cutoff;
+	bool whole = read->spec.removes_statics;
+	bool covered = whole && work->by_slice && work->statics_time == cutoff;
+
+	read->projection->command.singly_after = work->singly_after;
+	if (work->rows == 0 && read->claim->uses_clock)
+	{
+		if (whole)
+			delete_hidden_statics(work);
+		return;
+	}
+
+	for (int i = 0; work->by_slice && i < work->slices.count; i++)
+	{
+		const KeyRange *range = &work->slices.items[i];
+
+		if (range->whole ||
+			(slice_is_all(range->slice) && (whole || !schema_has_clustering(&read->table->schema))))
+			delete_key(work, range->slice.start.prefix, cutoff);
+		else
+			mutation_delete_range(work->mutation, work->partition, range->slice, cutoff);
+	}
+	if ((whole || work->saw_bare_row) && !covered)
+		mutation_delete_statics(work->mutation, work->partition, work->statics_time);
+}
+
+/* Returns the next rows that have been, or are about to be, deleted. */
+static const Batch *
+delete_next(SliceDelete *work)
+{
+	MemoryContext caller = MemoryContextSwitchTo(work->partition_context);
+	const Batch *batch = NULL;
+
+	while (!batch && (work->in_partition || begin_partition(work)))
+	{
+		batch = read_next_in_partition(work->scan.read);
+		work->in_partition = batch != NULL;
+		if (batch)
+			delete_batch(work, batch);
+		else
+			end_partition(work);
+	}
+	MemoryContextSwitchTo(caller);
+	return batch;
+}
+
+TupleTableSlot *
+clustoreIterateDirectModify(ForeignScanState *node)
+{
+	SliceDelete *work = node->fdw_state;
+	RowScan *scan = &work->scan;
+	ProjectionInfo *returning = node->resultRelInfo->ri_projectReturning;
+
+	if (!scan->started)
+		read_start(scan->read);
+	scan->started = true;
+
+	while (!returning || scan->row == scan->count)
+	{
+		if (!(scan->batch = delete_next(work)))
+			return ExecClearTuple(scan->slot);
+		scan->row = 0;
+		scan->count = scan->batch->count;
+		if (scan->read->spec.counts_rows)
+			node->ss.ps.state->es_processed += scan->count;
+		if (!returning && node->ss.ps.instrument)
+			node->ss.ps.instrument->tuplecount += scan->count;
+	}
+	returning->pi_exprContext->ecxt_scantuple = scan->slot;
+	return projection_store(scan->read->projection, scan->batch, scan->row++, scan->slot);
+}
+
+void
+clustoreEndDirectModify(ForeignScanState *node)
+{
+	SliceDelete *work = node->fdw_state;
+
+	read_end(work->scan.read);
+	if (work->mutation)
+		mutation_close(work->mutation);
+}

@@ -1,0 +1,38 @@
+/*
+ * history.h
+ *	  When each chore last changed a table, and the error that it last met.
+ *
+ * Whoever changes a chore's record holds lock_chore() for it.
+ */
+#ifndef CLUSTORE_HISTORY_H
+#define CLUSTORE_HISTORY_H
+
+#include "datatype/timestamp.h"
+
+#include "storage/upkeep/chore.h"
+
+typedef struct History
+{
+	TimestampTz last_compaction; /* these two are DT_NOBEGIN if there was none */
+	TimestampTz last_shrink;
+	char *last_error; /* NULL unless a chore's latest attempt failed */
+} History;
+
+extern History history_read(Oid relid);
+
+extern void history_record_work(Oid relid, Chore chore);
+extern void history_clear_error(Oid relid, Chore chore);
+
+/* Gives up in silence if that fails too, as it may on a full disk. */
+extern void history_record_error(Oid relid, Chore chore, const ErrorData *error);
+
+/* For a table that is being dropped. */
+extern void history_forget(Oid relid);
+
+/* What anyone may be told of an error: nothing that could quote a key or a value. */
+extern char *public_error_text(const ErrorData *error);
+
+/* Was the work merely cancelled, or in another transaction's way? */
+extern bool error_is_transient(const ErrorData *error);
+
+#endif

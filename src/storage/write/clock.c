@@ -1,0 +1,208 @@
+/*
+ * clock.c
+ *	  One counter in shared memory, never behind the system's time.
+ *
+ * A sequence in each database holds a lease: a time that no tick given out
+ * there exceeds.  It is WAL-logged before any write that relies on it, so after
+ * a restart or a failover, raising the counter to the lease makes it safe again
+ * even if the system's clock went back.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "common/int.h"
+#include "miscadmin.h"
+#include "port/atomics.h"
+#include "storage/lwlock.h"
+#include "storage/shmem.h"
+#include "storage/spin.h"
+#include "utils/builtins.h"
+
+#include "engine/row/row.h"
+#include "settings.h"
+#include "storage/store/store.h"
+#include "storage/write/clock.h"
+#include "storage/write/locks.h"
+
+#define UNIX_EPOCH_OFFSET ((POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * USECS_PER_DAY)
+
+/* Also how far ahead of the system's clock a restart may put write times. */
+#define LEASE_LENGTH USECS_PER_SEC
+
+/* Ten thousand years: adding it to any real time cannot overflow. */
+#define MAX_SPAN (INT64CONST(3652500) * USECS_PER_DAY)
+
+/* Forgetting a lease only makes the counter skip to its end once more. */
+#define KNOWN_LEASES 64
+
+typedef struct SharedClock
+{
+	pg_atomic_uint64 last;
+	slock_t mutex; /* protects the rest */
+	int next_known;
+	uint64 known[KNOWN_LEASES]; /* database and sequence of leases honoured since startup */
+} SharedClock;
+
+static SharedClock *shared;
+
+/* The lease as this backend last saw it. */
+static Oid lease_sequence;
+static int64 lease_end;
+
+static void
+attach(void)
+{
+	bool found;
+
+	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
+	shared = ShmemInitStruct("clustore clock", sizeof(SharedClock), &found);
+	if (!found)
+	{
+		memset(shared, 0, sizeof(SharedClock));
+		pg_atomic_init_u64(&shared->last, 0);
+		SpinLockInit(&shared->mutex);
+	}
+	LWLockRelease(AddinShmemInitLock);
+}
+
+/* Steps the counter, to no less than "least". */
+static int64
+advance(int64 least)
+{
+	uint64 last;
+	int64 next;
+
+	if (!shared)
+		attach();
+	last = pg_atomic_read_u64(&shared->last);
+	do
+		next = Max((int64) last + 1, least);
+	while (!pg_atomic_compare_exchange_u64(&shared->last, &last, (uint64) next));
+	return next;
+}
+
+/* Raises the counter past a lease that may date from before the server started. */
+static void
+honour_lease(Oid sequence, int64 end)
+{
+	uint64 id = (uint64) MyDatabaseId << 32 | sequence;
+	bool known = false;
+
+	SpinLockAcquire(&shared->mutex);
+	for (int i = 0; i < KNOWN_LEASES; i++)
+		known |= shared->known[i] == id;
+	SpinLockRelease(&shared->mutex);
+	if (known)
+		return;
+
+	advance(end);
+	SpinLockAcquire(&shared->mutex);
+	shared->known[shared->next_known] = id;
+	shared->next_known = (shared->next_known + 1) % KNOWN_LEASES;
+	SpinLockRelease(&shared->mutex);
+}
+
+/* Takes a tick, having made sure that the lease covers it. */
+static int64
+tick_under_new_lease(Oid sequence)
+{
+	SavedUser saved = become_extension_owner();
+	int64 end;
+	int64 tick;
+
+	lock_lease();
+	end = DatumGetInt64(DirectFunctionCall1(pg_sequence_last_value, ObjectIdGetDatum(sequence)));
+	honour_lease(sequence, end);
+	tick = advance(0);
+	if (tick > end)
+	{
+		end = tick + LEASE_LENGTH;
+		DirectFunctionCall2(setval_oid, ObjectIdGetDatum(sequence), Int64GetDatum(end));
+	}
+	unlock_lease();
+	restore_user(saved);
+
+	lease_sequence = sequence;
+	lease_end = end;
+	return tick;
+}
+
+int64
+clock_tick(Table *table)
+{
+	Oid sequence = store_ids(table)->lease;
+	int64 tick = advance(time_from_timestamp(GetCurrentTimestamp()));
+
+	return sequence == lease_sequence && tick <= lease_end ? tick : tick_under_new_lease(sequence);
+}
+
+void
+clock_raise(Table *table, int64 time)
+{
+	advance(checked_write_time(time));
+	clock_tick(table);
+}
+
+int64
+clock_now(void)
+{
+	if (setting_test_clock.is_set)
+		return setting_test_clock.value;
+	return time_from_timestamp(IsolationUsesXactSnapshot() ? GetCurrentTransactionStartTimestamp()
+														   : GetCurrentStatementStartTimestamp());
+}
+
+int64
+checked_write_time(int64 time)
+{
+	if (time < -MAX_WRITE_TIME || time > MAX_WRITE_TIME)
+		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg("write time %lld is out of range", (long long) time),
+				errdetail("Write times lie between -2^62 and 2^62."));
+	return time;
+}
+
+int64
+time_from_timestamp(TimestampTz timestamp)
+{
+	if (timestamp < MIN_TIMESTAMP || timestamp > MAX_WRITE_TIME)
+		ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+				errmsg("timestamp out of range"));
+	return timestamp + UNIX_EPOCH_OFFSET;
+}
+
+TimestampTz
+timestamp_from_time(int64 time)
+{
+	return time - UNIX_EPOCH_OFFSET;
+}
+
+int64
+span_from_interval(const Interval *interval)
+{
+	int64 days = (int64) interval->month * DAYS_PER_MONTH + interval->day;
+	int64 span;
+
+	if (pg_mul_s64_overflow(days, USECS_PER_DAY, &span) ||
+		pg_add_s64_overflow(span, interval->time, &span) || span < 0 || span > MAX_SPAN)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("interval must be between zero and 10000 years"));
+	return span;
+}
+
+int64
+span_from_text(const char *text)
+{
+	return span_from_interval(DatumGetIntervalP(DirectFunctionCall3(
+		interval_in, CStringGetDatum(text), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1))));
+}
+
+Interval *
+interval_from_span(int64 span)
+{
+	Interval *interval = palloc0(sizeof(Interval));
+
+	interval->day = (int32) (span / USECS_PER_DAY);
+	interval->time = span % USECS_PER_DAY;
+	return interval;
+}
