@@ -38,4 +38,11 @@ for my $page (@PAGES)
 	  for grep { defined $expected[$_] } keys @expected;
 }
 
+for my $page ('README.md', glob 'docs/*.md')
+{
+	my $folder = $page =~ s{[^/]*$}{}r;
+	my @links = slurp_file($page) =~ /\]\(([^):#]+)[^):]*\)/g;
+	is_deeply([ grep { !-e "$folder$_" } @links ], [], "$page has no broken link");
+}
+
 done_testing();
