@@ -46,16 +46,14 @@ sub copy_from_perl ($table, $program)
 subtest 'values of 2 MB' => sub {
 	my $count = $long ? 600 : 60;
 
-	# A long load also merges its own runs, some 32 at once, and holds a block of each.
-	my $most = $long ? 128 : 64;
-
 	create_table('large', 'v text');
 	cmp_ok(
 		growth(
 			copy_from_perl(
 				'large', qq{print "1\\t\$_\\t", sprintf("%8d", \$_) x 2**18 for 1..$count})),
-		'<', $most, 'COPY');
-	cmp_ok(growth("SELECT clustore.compact('large')"), '<', 64, 'compaction');
+		'<', 32, 'COPY');
+	cmp_ok(growth("SET maintenance_work_mem = '32MB'; SELECT clustore.compact('large')"),
+		'<', 64, 'compaction');
 	cmp_ok(growth('SELECT length(v) FROM large WHERE p = 1 ORDER BY c DESC'), '<', 64, 'reading');
 	is(sql("SELECT count(*) FROM large WHERE v = repeat(lpad(c::text, 8), 262144)"),
 		$count, 'the values');

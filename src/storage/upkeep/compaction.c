@@ -5,11 +5,13 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "miscadmin.h"
 #include "storage/procarray.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "engine/compact/policy.h"
+#include "settings.h"
 #include "storage/store/blocks.h"
 #include "storage/store/staging.h"
 #include "storage/store/view.h"
@@ -21,6 +23,10 @@
 
 /* Every open run pins buffers and holds a decoded block. */
 #define MOST_RUNS_AT_ONCE 64
+#define LEAST_RUNS_AT_ONCE 4
+
+/* A load may take this much for merging its runs, however small its buffer. */
+#define SMALL_MEMORY (INT64CONST(4) << 20)
 
 /* A load waits for this many times the usual number of runs before it merges them. */
 #define LOAD_PATIENCE 8
@@ -120,6 +126,17 @@ chosen_size(const Job *job)
 	return size;
 }
 
+/* A merge holds a block of each run, which is much only if single rows are large. */
+static int64
+chosen_memory(const Job *job)
+{
+	int64 bytes = 0;
+
+	for (int i = 0; i < job->runs.count; i++)
+		bytes += job->chosen[i] ? job->runs.items[i]->raw_bytes / job->runs.items[i]->blocks : 0;
+	return bytes;
+}
+
 static bool
 is_claimed(const RunHeader *run)
 {
@@ -209,6 +226,19 @@ compact_staging(Table *table)
 	return worked;
 }
 
+/* Chooses as many of the newest runs as one merge may open.  Returns whether that is all. */
+static bool
+choose_most(const Job *job)
+{
+	int count = 0;
+
+	memset(job->chosen, 0, sizeof(bool) * job->runs.count);
+	while (count < Min(job->runs.count, MOST_RUNS_AT_ONCE) &&
+		   (count < LEAST_RUNS_AT_ONCE || chosen_memory(job) < (int64) maintenance_work_mem * 1024))
+		job->chosen[job->runs.count - ++count] = true;
+	return count == job->runs.count;
+}
+
 void
 compact_everything(Table *table)
 {
@@ -220,10 +250,7 @@ compact_everything(Table *table)
 
 		if (!drop_dead_runs(&job))
 		{
-			/* With too many runs, the newest are merged first. */
-			done = job.runs.count <= MOST_RUNS_AT_ONCE;
-			for (int i = 0; i < job.runs.count; i++)
-				job.chosen[i] = i >= job.runs.count - MOST_RUNS_AT_ONCE;
+			done = choose_most(&job);
 			merge_chosen(&job, true);
 		}
 		end_job(&job);
@@ -342,7 +369,8 @@ compact_own_runs(Table *table, int64 first_id)
 				job.runs.items[count++] = run;
 		}
 		job.runs.count = count;
-		worked = policy_choose_tier(job.runs.items, count, LOAD_PATIENCE, job.chosen) > 0;
+		worked = policy_choose_tier(job.runs.items, count, LOAD_PATIENCE, job.chosen) > 0 &&
+				 chosen_memory(&job) <= Max((int64) setting_write_buffer_kb * 1024, SMALL_MEMORY);
 		if (worked)
 			merge_chosen(&job, false);
 		end_job(&job);

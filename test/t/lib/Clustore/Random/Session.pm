@@ -115,7 +115,7 @@ sub cursor ($self)
 sub settings ($self)
 {
 	my %off = map { $_ => 1 } sample(pick(0, 0, 1, 2, 4), @PLANNER_SWITCHES);
-	my $parallel = chance(0.1);
+	my $parallel = chance(0.03);    # starting workers takes far longer than any query here
 
 	return $self->emit(
 		join ' ',
