@@ -36,12 +36,47 @@ typedef struct Parser
 	const Place *place;
 } Parser;
 
+/* Converts between the machine's byte order and the named one, either way. */
+static inline uint64_t
+little_endian(uint64_t word)
+{
+	return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap64(word);
+}
+
+static inline uint64_t
+big_endian(uint64_t word)
+{
+	return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? word : __builtin_bswap64(word);
+}
+
+/* Most keys are one number, for which a call to memcmp() costs more than the work. */
+static inline bool
+is_word_sized(size_t size)
+{
+	return size >= sizeof(uint32_t) && size <= sizeof(uint64_t);
+}
+
+/* A number that sorts like a word-sized string: its first four bytes, then its last four. */
+static inline uint64_t
+short_string_rank(const uint8_t *data, size_t size)
+{
+	uint32_t first;
+	uint32_t last;
+
+	memcpy(&first, data, sizeof(first));
+	memcpy(&last, data + size - sizeof(last), sizeof(last));
+	return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? (uint64_t) first << 32 | last
+												  : big_endian((uint64_t) last << 32 | first);
+}
+
 /* Compares as far as the shorter string goes. */
 static inline int
 bytes_compare_common(Bytes a, Bytes b)
 {
 	size_t size = LESSER(a.size, b.size);
 
+	if (is_word_sized(size))
+		return THREE_WAY(short_string_rank(a.data, size), short_string_rank(b.data, size));
 	return size == 0 ? 0 : memcmp(a.data, b.data, size);
 }
 
@@ -66,19 +101,6 @@ bytes_after(Bytes bytes, size_t offset)
 }
 
 extern Bytes bytes_copy(Bytes bytes, Arena *arena);
-
-/* Converts between the machine's byte order and the named one, either way. */
-static inline uint64_t
-little_endian(uint64_t word)
-{
-	return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap64(word);
-}
-
-static inline uint64_t
-big_endian(uint64_t word)
-{
-	return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? word : __builtin_bswap64(word);
-}
 
 /* Differences wrap around, so that any two integers have one. */
 static inline int64_t

@@ -266,3 +266,18 @@ SEEDED_TEST(addresses_sort_as_their_values, 100, 5000)
 		CHECK_INT(order_of(key_a, key_b), ==, compare_addresses(&a, &b));
 	}
 }
+
+SEEDED_TEST(keys_of_every_size_compare_as_memcmp, 2000, 100000)
+{
+	size_t size = (size_t) random_between(1, 17);
+	uint8_t *a = arena_alloc(arena, size);
+	uint8_t *b = arena_alloc(arena, size);
+
+	for (size_t i = 0; i < size; i++)
+	{
+		a[i] = (uint8_t) random_bits();
+		b[i] = random_percent(80) ? a[i] : (uint8_t) random_bits();
+	}
+	CHECK_INT(THREE_WAY(bytes_compare((Bytes){a, size}, (Bytes){b, size}), 0), ==,
+			  THREE_WAY(memcmp(a, b, size), 0));
+}

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+#include "engine/simd.h"
+
 #define SAMPLE_SIZE 32
 
 /* A correction this small comes from rounding, not from more digits. */
@@ -91,6 +93,23 @@ decimal_choose(DecimalScale *scale, ValueKind kind, const int64_t *words, int co
 	return found;
 }
 
+static WIDE_VECTORS void
+join_words(DecimalScale scale, const int64_t *digits, int count, int64_t *words)
+{
+	double power = powers_of_ten[scale.exponent];
+
+	if (scale.kind == VALUE_FLOAT8)
+	{
+		for (int i = 0; i < count; i++)
+			words[i] = from_digits(VALUE_FLOAT8, power, digits[i]);
+	}
+	else
+	{
+		for (int i = 0; i < count; i++)
+			words[i] = from_digits(VALUE_FLOAT4, power, digits[i]);
+	}
+}
+
 void
 decimal_split(DecimalScale scale, const int64_t *words, int count, int64_t *digits,
 			  int64_t *corrections)
@@ -105,16 +124,5 @@ decimal_split(DecimalScale scale, const int64_t *words, int count, int64_t *digi
 void
 decimal_join(DecimalScale scale, const int64_t *digits, int count, int64_t *words)
 {
-	double power = powers_of_ten[scale.exponent];
-
-	if (scale.kind == VALUE_FLOAT8)
-	{
-		for (int i = 0; i < count; i++)
-			words[i] = from_digits(VALUE_FLOAT8, power, digits[i]);
-	}
-	else
-	{
-		for (int i = 0; i < count; i++)
-			words[i] = from_digits(VALUE_FLOAT4, power, digits[i]);
-	}
+	join_words(scale, digits, count, words);
 }

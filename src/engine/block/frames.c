@@ -12,6 +12,8 @@
  */
 #include "engine/block/frames.h"
 
+#include "engine/simd.h"
+
 #define DELTA_FLAG 0x80
 
 /* One unaligned load holds a number of up to this width; wider ones take 64. */
@@ -63,7 +65,7 @@ pack(ByteBuf *out, const uint64_t *numbers, int count, uint64_t least, int width
 	out->size += size;
 }
 
-static void
+static WIDE_VECTORS void
 write_frame(ByteBuf *out, const uint64_t *scaled, int count, uint64_t *previous_base)
 {
 	uint64_t deltas[FRAME_SIZE];
@@ -251,6 +253,24 @@ sum_of_deltas(const Frames *frames, const Frame *frame, int index)
 	return sum;
 }
 
+/* Turns numbers into values.  Inlined with a scale of 1, this multiplies nothing. */
+static inline __attribute__((always_inline)) void
+restore_values(uint64_t *numbers, int count, const Frame *frame, uint64_t first, uint64_t scale)
+{
+	uint64_t step = frame->step;
+
+	if (!frame->delta)
+	{
+		for (int i = 0; i < count; i++)
+			numbers[i] = first + scale * numbers[i];
+		return;
+	}
+	numbers[0] = first;
+#pragma GCC unroll 4
+	for (int i = 1; i < count; i++)
+		numbers[i] = first += scale * (step + numbers[i]);
+}
+
 void
 frames_decode(const Frames *frames, Window window, int64_t *values)
 {
@@ -259,25 +279,14 @@ frames_decode(const Frames *frames, Window window, int64_t *values)
 	uint64_t *numbers = (uint64_t *) values;
 	uint64_t scale = frames->scale;
 	uint64_t value = frames->origin + scale * frame->base;
-	uint64_t step = frame->step;
 
 	unpack_frame(frames, frame, skip, window.count, numbers);
 	if (frame->delta)
-	{
-		numbers[0] = value += scale * sum_of_deltas(frames, frame, skip);
-		for (int i = 1; i < window.count; i++)
-			numbers[i] = value += scale * (step + numbers[i]);
-	}
-	else if (scale == 1)
-	{
-		for (int i = 0; i < window.count; i++)
-			numbers[i] += value;
-	}
+		value += scale * sum_of_deltas(frames, frame, skip);
+	if (scale == 1)
+		restore_values(numbers, window.count, frame, value, 1);
 	else
-	{
-		for (int i = 0; i < window.count; i++)
-			numbers[i] = value + scale * numbers[i];
-	}
+		restore_values(numbers, window.count, frame, value, scale);
 }
 
 int64_t

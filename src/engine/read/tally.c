@@ -8,12 +8,7 @@
 
 #include <math.h>
 
-/* The baseline of x86-64 cannot compare 64-bit lanes. */
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define WIDE_VECTORS __attribute__((target_clones("avx2", "default")))
-#else
-#define WIDE_VECTORS
-#endif
+#include "engine/simd.h"
 
 /* While values and their sum are below this, no square of a deviation comes near overflow. */
 #define MODERATE 1e100
@@ -109,7 +104,7 @@ sum_singles(float sum, const int64_t *words, int count)
 	return sum;
 }
 
-static void
+static WIDE_VECTORS void
 add_floats(Tally *tally, const int64_t *words, int count)
 {
 	double sum;
