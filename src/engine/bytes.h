@@ -75,9 +75,11 @@ bytes_compare_common(Bytes a, Bytes b)
 {
 	size_t size = LESSER(a.size, b.size);
 
+	if (size == 0)
+		return 0;
 	if (is_word_sized(size))
 		return THREE_WAY(short_string_rank(a.data, size), short_string_rank(b.data, size));
-	return size == 0 ? 0 : memcmp(a.data, b.data, size);
+	return memcmp(a.data, b.data, size);
 }
 
 static inline int
