@@ -62,6 +62,39 @@ TEST(expired_run_goes_unless_it_hides_something)
 	CHECK_TEXT(series_text(series, everything), "1 2");
 }
 
+/* On a tie the expiring cell wins, so it hides a value of its own write time. */
+TEST(expired_run_stays_for_a_tie)
+{
+	Series *series = series_create(false, 2, arena);
+	bool dead[MAX_RUNS];
+
+	series_put(series, (Steps){1, 1, 3, .time = 2});
+	series_load(series);
+	series_put(series, (Steps){1, 3, 4, .time = 2, .expiry = 50});
+	series_load(series);
+
+	series->store->now = 50;
+	CHECK_TEXT(series_text(series, everything), "1 2");
+	CHECK_INT(count_dead(series->store, (PurgeRule){50, 4}, dead), ==, 0);
+}
+
+/* Runs with no clustering position in common may still hold the same static. */
+TEST(expired_run_stays_for_a_static)
+{
+	Series *series = series_create(false, 2, arena);
+	bool dead[MAX_RUNS];
+
+	series_put(series, (Steps){1, 1, 2, .time = 1});
+	series_load(series);
+	series_put(series, (Steps){1, 3, 4, .time = 2, .expiry = 50});
+	series_load(series);
+
+	series->store->runs[1]->header.heads = 1;
+	CHECK_INT(count_dead(series->store, (PurgeRule){50, 4}, dead), ==, 1);
+	series->store->runs[0]->header.heads = 1;
+	CHECK_INT(count_dead(series->store, (PurgeRule){50, 4}, dead), ==, 0);
+}
+
 /* The first row of the first partition, which must exist. */
 static const Row *
 first_row(Store *store, Arena *arena)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Plants faults in a copy of the engine, one at a time.  The quick model test must fail for each.
+# Plants faults in a copy of the engine, one at a time.  The quick tests must fail for each.
 #
 #   faults.sh FOLDER [NAME...]        FOLDER takes the copy and its build
 
@@ -13,7 +13,7 @@ missed=0
 
 run_model() {
 	make -s SRC="$copy" OUT="$build" "$build/unit" || exit
-	"$build/unit" model >"$build/log" 2>&1
+	"$build/unit" model expired_run >"$build/log" 2>&1
 }
 
 # plant NAME FILE SOUND FAULTY: SOUND is text that FILE holds just once.
@@ -32,7 +32,7 @@ plant() {
 		echo "not ok - $1 went unnoticed"
 		missed=$((missed + 1))
 	else
-		echo "ok - $1 is found by seed $(sed -n 's/^not ok.*SEED=\([0-9]*\).*/\1/p' "$build/log")"
+		echo "ok - $1 is found by $(grep -o -m 1 'TESTS=[^)]*' "$build/log")"
 	fi
 	cp "../../src/$file" "$copy/$file"
 }
