@@ -21,11 +21,15 @@ run_sqlsmith() {
 	((status == 124)) || die "sqlsmith stopped early: see $out/output"
 }
 
-# PostgreSQL's parser calls a few ill-typed statements internal errors, whatever tables they name.
+# PostgreSQL calls a few ill-typed statements and random typmods internal errors, whatever tables
+# they name.
 list_faults() {
 	awk '/PANIC|TRAP|terminated by signal/ { print }
 		/^\[XX...\] (ERROR|FATAL)/ { fault = $0 }
-		/^\[XX...\] LOCATION/ { if (fault && $NF !~ /^parse_/) print fault, "in", $NF; fault = "" }' \
+		/^\[XX...\] LOCATION/ {
+			if (fault && $NF !~ /^parse_/ && $3 != "intervaltypmodout,") print fault, "in", $NF
+			fault = ""
+		}' \
 		"$out/server.log" | sort | uniq -c
 }
 
