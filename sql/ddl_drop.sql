@@ -94,6 +94,24 @@ CREATE FOREIGN TABLE u () INHERITS (ancestor) SERVER clustore OPTIONS (partition
 DROP TABLE parent, ancestor CASCADE;
 :leftovers;
 
+-- A cascade from another table takes a NOT NULL column.  Rows written later do not lack it.
+CREATE TABLE base (x int);
+CREATE VIEW shape AS TABLE base;
+CREATE FOREIGN TABLE t (p int, r shape NOT NULL) SERVER clustore OPTIONS (partition_key 'p');
+INSERT INTO t VALUES (1, ROW(1));
+ALTER TABLE base DROP x CASCADE;
+INSERT INTO t VALUES (2);
+ALTER TABLE t ADD v int DEFAULT 7;
+TABLE t ORDER BY p;
+
+-- The end of the session would take this one unnoticed.
+BEGIN;
+CREATE DOMAIN pg_temp.fleeting AS int;
+ALTER TABLE t ADD f pg_temp.fleeting;
+ROLLBACK;
+DROP FOREIGN TABLE t;
+DROP TABLE base;
+
 -- Hundreds of tables must fit the lock table.
 CALL make('t');
 BEGIN;

@@ -8,7 +8,10 @@
 #include "access/htup_details.h"
 #include "access/sysattr.h"
 #include "access/table.h"
+#include "catalog/namespace.h"
+#include "catalog/objectaddress.h"
 #include "catalog/pg_constraint.h"
+#include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -249,15 +252,31 @@ check_parents(Relation relation, const Table *table)
 	}
 }
 
+/* The end of a session drops its temporary objects without firing an event trigger. */
+static void
+check_persistence(Relation relation, const Table *table)
+{
+	if (relation->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("clustore table \"%s\" cannot be temporary", table->name));
+	for (int i = 0; i < table->attribute_count; i++)
+	{
+		Form_pg_attribute form = TupleDescAttr(RelationGetDescr(relation), i);
+		ObjectAddress type = {TypeRelationId, form->atttypid};
+
+		if (!form->attisdropped && isAnyTempNamespace(get_object_namespace(&type)))
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("column \"%s\" of clustore table \"%s\" cannot have a temporary type",
+						   NameStr(form->attname), table->name));
+	}
+}
+
 void
 check_definition(Relation relation, const Table *table, List *checks)
 {
 	ListCell *cell;
 
-	/* The end of a session drops them without firing an event trigger. */
-	if (relation->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("clustore table \"%s\" cannot be temporary", table->name));
+	check_persistence(relation, table);
 	check_parents(relation, table);
 	foreach (cell, checks)
 		check_one(relation, table, lfirst(cell));

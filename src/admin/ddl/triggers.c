@@ -346,14 +346,24 @@ drop_behavior(Node *statement)
 	return IsA(statement, DropStmt) ? ((DropStmt *) statement)->behavior : DROP_RESTRICT;
 }
 
+/* Is the table one that the statement alters, and so left to clustore_after_ddl()? */
+static bool
+is_altered_by(Node *statement, Oid relid)
+{
+	Oid named = IsA(statement, AlterTableStmt)
+					? RangeVarGetRelid(((AlterTableStmt *) statement)->relation, NoLock, true)
+					: InvalidOid;
+
+	return OidIsValid(named) && list_member_oid(relation_family(named), relid);
+}
+
 Datum
 clustore_after_drop(PG_FUNCTION_ARGS)
 {
 	Node *statement = firing_statement(fcinfo);
 	SPITupleTable *result;
 
-	/* ALTER TABLE drops no table, and clustore_after_ddl() sees to its columns. */
-	if (!statement || IsA(statement, AlterTableStmt))
+	if (!statement)
 		PG_RETURN_VOID();
 	result =
 		run_query("SELECT objid, object_type FROM pg_catalog.pg_event_trigger_dropped_objects()");
@@ -364,7 +374,7 @@ clustore_after_drop(PG_FUNCTION_ARGS)
 
 		if (strcmp(type, "foreign table") == 0)
 			drop_private_tables(object, drop_behavior(statement));
-		else if (strcmp(type, "foreign table column") == 0)
+		else if (strcmp(type, "foreign table column") == 0 && !is_altered_by(statement, object))
 			reconcile_locking(object, &(Occasion){0});
 	}
 	SPI_finish();
