@@ -134,6 +134,7 @@ SELECT count(DISTINCT ctid) FROM t WHERE p = 0 AND c >= 2000;
 SELECT * FROM agree('UPDATE @ SET c = 1009 WHERE p = 0 AND c = 2001 RETURNING *');
 UPDATE t SET c = 1009 WHERE p = 0 AND c = 2004;
 UPDATE t SET c = 9 WHERE p = 0 AND c = 1009;
+MERGE INTO t USING (SELECT) AS s ON p = 0 AND c = 2004 WHEN MATCHED THEN UPDATE SET c = 1009;
 
 -- A new sibling may not claim rows that the default partition holds.
 SET client_min_messages = error;

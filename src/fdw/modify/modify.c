@@ -75,10 +75,18 @@ clustoreBeginForeignModify(ModifyTableState *node, ResultRelInfo *target, List *
 	modify->last_partition = buf_make(current_arena());
 }
 
-/* A partition that an UPDATE moves rows into may be one of its targets already. */
 void
 clustoreBeginForeignInsert(ModifyTableState *node, ResultRelInfo *target)
 {
+	/* PostgreSQL refuses it unless we were pruned, and would not tell a moved row from a new one.
+	 */
+	if (node->operation == CMD_MERGE)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("MERGE cannot route a row to clustore table \"%s\"",
+					   RelationGetRelationName(target->ri_RelationDesc)),
+				errhint("Use INSERT or UPDATE instead."));
+
+	/* A partition that an UPDATE moves rows into may be one of its targets already. */
 	if (!target->ri_FdwState)
 		create_modify(node, target);
 }
