@@ -31,6 +31,17 @@ SELECT play($$
     TABLE t;                                              => (1,1,{-3,10})
 $$);
 
+-- It is the call's collation that says which are equal, and not the column's.
+CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+CALL define($$p int, c int, e text[] OPTIONS (collection 'list') COLLATE caseless,
+              f text[] OPTIONS (collection 'list')$$);
+SELECT play($$
+    INSERT INTO t VALUES (1, 1, '{a,A,b,B}', '{a,A,b,B}');
+    UPDATE t SET e = array_remove(e, 'A' COLLATE "C"), f = array_remove(f, 'A' COLLATE caseless);
+    UPDATE t SET e = array_remove(e, 'b'), f = array_remove(f, 'b');
+    TABLE t;  => (1,1,{a},{B})
+$$);
+
 CALL define($$p int, c int, e int[] OPTIONS (collection 'list')$$);
 SELECT play($$
     INSERT INTO t VALUES (1, 1, '{3,1,3}'), (1, 2, NULL);

@@ -22,7 +22,7 @@
 
 #include "fdw/callbacks.h"
 #include "fdw/modify/modify_plan.h"
-#include "fdw/plan/estimate.h"
+#include "fdw/plan/conditions.h"
 
 typedef struct EditPattern
 {
@@ -155,6 +155,16 @@ take_null_as_empty(PlannerInfo *root, Node *expression, int number)
 	}
 }
 
+/* Does the call take the same elements for equal as the column's own collation does? */
+static bool
+compares_as_column(Node *call, const Attribute *attribute)
+{
+	Oid collation = exprInputCollation(call);
+
+	return collation == attribute->collation ||
+		   (equality_is_bytewise(collation) && equality_is_bytewise(attribute->collation));
+}
+
 /* Recognizes the edit in the expression that is assigned to the target's column "number". */
 static CollectionEdit
 match_edit(PlannerInfo *root, Node *expression, int number, Node **operand)
@@ -227,6 +237,9 @@ plan_edits(PlannerInfo *root, const Table *table)
 		if (attribute->collection == COLLECTION_MAP && target_relid(root) == table->relid)
 			take_null_as_empty(root, (Node *) assigned->expr, number);
 		edit = match_edit(root, (Node *) assigned->expr, number, &operand);
+		if (edit == EDIT_REMOVE_VALUE &&
+			!compares_as_column(strip_implicit_coercions((Node *) assigned->expr), attribute))
+			edit = EDIT_REPLACE;
 		if (edit >= EDIT_PUT)
 			add_junk_once(root, operand, edit_operand_name(assigned->resno));
 		if (edit != EDIT_REPLACE)

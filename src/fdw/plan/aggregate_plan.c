@@ -66,12 +66,11 @@ groups_are_partitions(const Grouping *grouping, List *clauses, List *tlist)
 	{
 		Node *expression = get_sortgroupclause_expr(lfirst(cell), tlist);
 		const Attribute *attribute = attribute_of(grouping, expression);
-		Oid collation = exprCollation(expression);
 
 		if (!attribute || !attribute_is_shared(grouping->table, attribute))
 			return false;
 		if (op_in_opfamily(lfirst_node(SortGroupClause, cell)->eqop, attribute_family(attribute)) &&
-			(!OidIsValid(collation) || get_collation_isdeterministic(collation)))
+			equality_is_bytewise(exprCollation(expression)))
 			fields = bms_add_member(fields, attribute->field);
 	}
 	for (int field = 0; field < grouping->table->schema.partition_key_count; field++)

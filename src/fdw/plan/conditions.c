@@ -114,7 +114,7 @@ give_up(Translator *translator)
 	return NIL;
 }
 
-static bool
+bool
 equality_is_bytewise(Oid collation)
 {
 	return !OidIsValid(collation) || get_collation_isdeterministic(collation);

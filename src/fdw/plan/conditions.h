@@ -36,6 +36,9 @@ extern const Attribute *expression_attribute(const RelOptInfo *rel, const Table 
 /* The B-tree operator family in whose order, if any, the attribute's values are stored. */
 extern Oid attribute_family(const Attribute *attribute);
 
+/* The collation may be invalid. */
+extern bool equality_is_bytewise(Oid collation);
+
 extern bool condition_tests_clustering(const Table *table, const List *condition);
 
 static inline bool
