@@ -35,6 +35,9 @@ typedef enum BlocksColumn
 
 #define PAGE_ROOM ((size_t) BLCKSZ - SizeOfPageHeaderData)
 
+/* A block is one value of one tuple, and neither can have a gigabyte. */
+#define MAX_BLOCK_SIZE ((size_t) 1023 << 20)
+
 typedef struct StoredCursor
 {
 	BlockCursor base;
@@ -56,6 +59,7 @@ typedef struct StoredCursor
 typedef struct StoredSink
 {
 	BlockSink base;
+	const Table *table;
 	int64 run;
 	CommandId command;
 	Part part;
@@ -207,7 +211,16 @@ sink_put(BlockSink *base, const StoredBlock *block)
 {
 	StoredSink *sink = (StoredSink *) base;
 	size_t size = TUPLE_OVERHEAD + block->separator.size + block->data.size;
-	ItemPointerData place = part_insert(
+	ItemPointerData place;
+
+	/* No one write is so large, but a merge of several can be. */
+	if (block->data.size > MAX_BLOCK_SIZE)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("row of table \"%s\" has grown too large to compact", sink->table->name),
+				errdetail("It would take %zu bytes, and the maximum is %zu.", block->data.size,
+						  MAX_BLOCK_SIZE),
+				errhint("Delete the row or some of its values, and then call clustore.compact()."));
+	place = part_insert(
 		&sink->part,
 		(Datum[]){Int64GetDatum(sink->run), varlena_from_bytes(&sink->separator, block->separator),
 				  Int32GetDatum(block->number), varlena_from_bytes(&sink->data, block->data)},
@@ -235,6 +248,7 @@ blocks_open_sink(Table *table, int64 run, CommandId command)
 	StoredSink *sink = palloc0(sizeof(StoredSink));
 
 	sink->base = (BlockSink){sink_put, sink_room};
+	sink->table = table;
 	sink->run = run;
 	sink->command = command;
 	sink->part = part_open(store_ids(table)->blocks, RowExclusiveLock);
