@@ -72,6 +72,42 @@ subtest 'the largest row' => sub {
 	is(sql('SELECT c, octet_length(a) >> 20 FROM largest'), '3|255', 'it reads back, alone');
 };
 
+subtest 'a row that separate writes grow past that' => sub {
+	my $value = "repeat(repeat('x', 1 << 20), 90)";
+	my $columns = "a text NOT NULL, b text, s text OPTIONS (static 'true'), "
+	  . "l text[] OPTIONS (collection 'list')";
+
+	plan skip_all => 'in the long form only' unless $long;
+	create_table($_, $columns) for qw(grown imported);
+	sql("INSERT INTO grown VALUES (1, 1, 'a', $value, $value), (1, 2, 'b', NULL, $value)");
+	sql("UPDATE grown SET l = l || array_fill(repeat('$_', 1 << 20), '{90}') WHERE c = 1")
+	  for 1 .. 3;
+	sql("SELECT clustore.compact('grown')");
+	sql("INSERT INTO clustore.dump SELECT 'imported', clustore.export('grown')");
+	is(sql(<<~'SQL'), "a|90|90|270\nb||90|", 'is imported');
+		SELECT a, octet_length(b) >> 20, octet_length(s) >> 20, cardinality(l)
+		FROM imported WHERE p = 1 ORDER BY c
+		SQL
+	is(sql("SELECT clustore.digest('grown') = clustore.digest('imported')"), 't', 'as it was');
+};
+
+subtest 'a row of a gigabyte' => sub {
+	my @names = qw(a b d e f);
+	my $SIZES = 'SELECT octet_length(a) >> 20, octet_length(f) >> 20 FROM giant';
+
+	plan skip_all => 'in the long form only' unless $long;
+	create_table('giant', join ', ', map { "$_ text" } @names);
+	sql("INSERT INTO giant (p, c, $_) VALUES (1, 1, repeat(repeat('x', 1 << 20), 205))") for @names;
+	sql("ALTER FOREIGN TABLE giant OPTIONS (compression_level '0')");
+
+	my (undef, undef, $error) = $node->psql('postgres', "SELECT clustore.compact('giant')");
+	like($error, qr/row of table "giant" has grown too large to compact/, 'is not compacted');
+	is(sql($SIZES), '205|205', 'and not lost');
+	sql('INSERT INTO giant (p, c, a, b, d, e) VALUES (1, 1, NULL, NULL, NULL, NULL)');
+	sql("SELECT clustore.compact('giant')");
+	is(sql($SIZES), '|205', 'once it has shrunk, it is');
+};
+
 subtest 'many children' => sub {
 	my ($children, $rows) = $long ? (500, 5_000_000) : (50, 200_000);
 

@@ -15,10 +15,14 @@
 #include "admin/dump/portable.h"
 #include "admin/printer.h"
 #include "admin/stream.h"
+#include "engine/text/row_cutter.h"
 #include "storage/write/clock.h"
 
 /* A chunk ends with the record that takes it past this size, before compression. */
 #define CHUNK_SIZE ((size_t) 2 << 20)
+
+/* A larger row takes several records, since the importer writes each as one row. */
+#define PIECE_SIZE (MAX_ROW_SIZE / 4)
 
 typedef struct Export
 {
@@ -28,6 +32,9 @@ typedef struct Export
 	MemoryContext record_context;
 	bool in_partition;
 	bool ended;
+
+	RowCutter cutter; /* has the row or head that the merge is at */
+	RecordKind kind;
 
 	Tombstone open; /* a range is written when it ends */
 	ByteBuf open_prefix;
@@ -63,6 +70,7 @@ begin_export(Stream *stream, FunctionCallInfo fcinfo)
 		chunk_writer_make(&export->printer->layout, &stream->table->schema.place, current_arena());
 	export->record_context =
 		AllocSetContextCreate(CurrentMemoryContext, "clustore record", ALLOCSET_DEFAULT_SIZES);
+	export->cutter = row_cutter_make(&stream->table->schema, PIECE_SIZE, current_arena());
 	export->open = NO_TOMBSTONE;
 	export->open_prefix = buf_make(current_arena());
 	export->ceiling = clock_ceiling(stream->table);
@@ -71,19 +79,35 @@ begin_export(Stream *stream, FunctionCallInfo fcinfo)
 }
 
 static void
-add_row(Export *export, RecordKind kind, Bytes clustering, const Row *row)
+begin_row(Export *export, RecordKind kind, const Row *row)
+{
+	export->kind = kind;
+	row_cutter_start(&export->cutter, row);
+}
+
+static void
+add_piece(Export *export)
 {
 	Printer *printer = export->printer;
-	int64 newest = row_stats(&printer->table->schema, row).newest;
+	const Row *whole = export->cutter.whole;
+	const Row *piece = row_cutter_next(&export->cutter, current_arena());
+	int64 newest = row_stats(&printer->table->schema, piece).newest;
 	ChunkRecord record;
 
-	record.kind = kind;
+	record.kind = export->kind;
 	record.key.count = 0;
-	print_key(printer, &record.key, buf_bytes(&export->merge->partition), row);
-	print_key(printer, &record.key, clustering, row);
-	record.row = print_row(printer, row);
+	print_key(printer, &record.key, buf_bytes(&export->merge->partition), whole);
+	if (record.kind == RECORD_ROW)
+		print_key(printer, &record.key, export->merge->position.prefix, whole);
+	record.row = print_row(printer, piece);
 	chunk_add(&export->writer, &record);
 	export->newest = Max(export->newest, newest);
+
+	/* Better now than when the dump is all that is left. */
+	if (export->writer.records.size > MAX_RECORDS_SIZE)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("row of table \"%s\" is too large to export", printer->table->name),
+				errdetail("Its values take more than %zu bytes as text.", MAX_RECORDS_SIZE));
 }
 
 static void
@@ -109,7 +133,7 @@ enter_partition(Export *export)
 		return;
 	merge_enter(merge, buf_bytes(&merge->found));
 	if (!row_is_empty(merge->schema, merge->head))
-		add_row(export, RECORD_HEAD, (Bytes){0}, merge->head);
+		begin_row(export, RECORD_HEAD, merge->head);
 	merge_seek(merge, SLICE_ALL);
 	export->in_partition = true;
 }
@@ -121,7 +145,7 @@ take_fragment(Export *export)
 	FragmentKind kind = merge_next(merge);
 
 	if (kind == FRAGMENT_ROW)
-		add_row(export, RECORD_ROW, merge->position.prefix, merge->row);
+		begin_row(export, RECORD_ROW, merge->row);
 	else if (kind == FRAGMENT_MARKER)
 	{
 		Slice range = {{buf_bytes(&export->open_prefix), export->open_side}, merge->position};
@@ -147,7 +171,9 @@ next_chunk(void *state, Datum *result)
 	while (!export->ended && export->writer.records.size < CHUNK_SIZE)
 	{
 		MemoryContextReset(export->record_context);
-		if (export->in_partition)
+		if (!row_cutter_is_done(&export->cutter))
+			add_piece(export);
+		else if (export->in_partition)
 			take_fragment(export);
 		else
 			enter_partition(export);

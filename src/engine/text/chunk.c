@@ -17,7 +17,9 @@
 #include "engine/row/entry.h"
 
 #define COMPRESSION_LEVEL 1
-#define MAX_BODY_SIZE ((size_t) 1 << 30)
+
+/* No layout takes a megabyte. */
+#define MAX_BODY_SIZE (MAX_RECORDS_SIZE + ((size_t) 1 << 20))
 
 /* zstd turns no fewer than three bytes into one block of output. */
 #define MOST_INFLATION (ZSTD_BLOCKSIZE_MAX / 3)

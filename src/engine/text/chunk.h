@@ -12,6 +12,9 @@
 #include "engine/row/row.h"
 #include "engine/text/text_key.h"
 
+/* A chunk whose records take no more than this can be read back. */
+#define MAX_RECORDS_SIZE ((size_t) 1023 << 20)
+
 typedef struct ChunkKey
 {
 	Bytes name;
