@@ -91,6 +91,27 @@ succeeds(@PSQL, '--dbname=twice',
 	'--file=' . dump_to('one', qw(--table=messages --include-foreign-data=clustore)));
 ok($node->safe_psql('twice', $ROWS) eq $rows, '--table with --include-foreign-data');
 
+# Each copy of an edited list has the elements in other places, at one write time.
+my $LISTS = 'SELECT l FROM lists ORDER BY p';
+my $LISTS_AS_EDITED = "{1,2,3,4}\n{0,1,2,3}\n{2,3}";
+new_database('lists', <<~'SQL');
+	CREATE EXTENSION clustore_fdw;
+	CREATE FOREIGN TABLE lists (p int, l int[] OPTIONS (collection 'list'), w bigint OPTIONS (writetime_of 'l'))
+	  SERVER clustore OPTIONS (partition_key 'p');
+	INSERT INTO lists SELECT generate_series(1, 3), '{1,2,3}';
+	UPDATE lists SET l = l || 4 WHERE p = 1;
+	UPDATE lists SET l = 0 || l WHERE p = 2;
+	UPDATE lists SET l = array_remove(l, 1) WHERE p = 3;
+	SQL
+succeeds(qw(pg_dump --no-sync --format=custom --include-foreign-data=clustore),
+	"--file=$folder/lists", 'lists');
+for my $part ([qw(--schema=clustore --table=dump)], ['--table=lists'])
+{
+	$node->safe_psql('lists', 'TRUNCATE lists');
+	succeeds(qw(pg_restore --data-only --dbname=lists), @$part, "$folder/lists");
+	is($node->safe_psql('lists', $LISTS), $LISTS_AS_EDITED, "edited lists are right from @$part");
+}
+
 $node->safe_psql('plain', 'DROP FOREIGN TABLE messages');
 succeeds(qw(pg_restore --table=messages --table=dump --dbname=plain), "$folder/custom");
 ok($node->safe_psql('plain', $CONTENTS) eq $expected, 'pg_restore of one table and the chunks');
@@ -163,7 +184,7 @@ like(
 	'a dump has the names and the rows of its snapshot');
 
 $node->safe_psql('postgres', "DROP DATABASE $_")
-  for qw(custom tar directory twice partial ordinary);
+  for qw(custom tar directory twice lists partial ordinary);
 succeeds('pg_dumpall', '--no-sync', "--file=$folder/all");
 my $other = PostgreSQL::Test::Cluster->new('other');
 $other->init(extra => [ '--encoding=UTF8', '--no-locale', '--username=restorer' ]);
