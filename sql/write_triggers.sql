@@ -64,6 +64,50 @@ SELECT play(as_heap => true, script => $$
     TABLE t;                    => (1,5,,)
 $$);
 
+-- A statement fails at a row that its trigger or function has changed, rather than undo that.
+CREATE FUNCTION run(statement text) RETURNS int LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE statement;
+    RETURN 0;
+END $$;
+CREATE FUNCTION interfere() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM run(replace(current_setting('play.statement'), '#', coalesce(OLD.c, 0)::text))
+    WHERE pg_trigger_depth() = 1;
+    RETURN coalesce(NEW, OLD);
+END $$;
+SELECT play(as_heap => true, script => format($$
+    INSERT INTO t VALUES (1, 1, 1, 1), (1, 2, 2, 2), (2, 1, 3, 3);
+    CREATE TRIGGER interfere BEFORE UPDATE OR DELETE ON t FOR EACH %s EXECUTE FUNCTION interfere();
+    SET LOCAL play.statement = %L;
+    UPDATE t SET a = a + 1 WHERE p = 1;   => 27000
+    UPDATE t SET c = c + 10 WHERE p = 1;  => 27000
+    DELETE FROM t WHERE p = 1 AND a > 0;  => 27000
+    TABLE t;                              => (1,1,1,1) (1,2,2,2) (2,1,3,3)
+$$, level, statement))
+FROM (VALUES ('ROW', 'UPDATE t SET a = a + 100 WHERE p = 1 AND c = 3 - #'),
+             ('ROW', 'UPDATE t SET b = b WHERE p = 1 AND c = #'),
+             ('ROW', 'UPDATE t SET b = NULL WHERE p = 1 AND c = 3 - #'),
+             ('ROW', 'DELETE FROM t WHERE p = 1 AND c = 3 - #'),
+             ('STATEMENT', 'UPDATE t SET b = 0')) AS cases (level, statement);
+SELECT play(as_heap => true, script => $$
+    INSERT INTO t VALUES (1, 1, 1, 1), (1, 2, 2, 2);
+    UPDATE t SET a = run('UPDATE t SET b = 0');                      => 27000
+    DELETE FROM t WHERE p = 1 RETURNING run('UPDATE t SET b = 0');  => 27000
+$$);
+
+-- It may change the other rows, and those that the statement is done with.
+SELECT play(as_heap => true, script => $$
+    INSERT INTO t VALUES (1, 1, 1, 1), (1, 2, 2, 2), (1, 3, 3, 3), (2, 1, 0, 0);
+    CREATE TRIGGER interfere BEFORE UPDATE OR DELETE ON t FOR EACH ROW EXECUTE FUNCTION interfere();
+    SET LOCAL play.statement = 'UPDATE t SET b = b + 1 WHERE p = 2 OR a = 9';
+    UPDATE t SET a = 9 WHERE p = 1;               => 3
+    SELECT p, sum(b) FROM t GROUP BY p ORDER BY p;  => (1,9) (2,3)
+    SET LOCAL play.statement = 'INSERT INTO t VALUES (3, #)';
+    DELETE FROM t WHERE p = 1;                    => 3
+    TABLE t;                                      => (2,1,0,3) (3,1,,) (3,2,,) (3,3,,)
+$$);
+
 -- A function that reads and writes the table, in a block that then fails, loses the caller nothing.
 CREATE FUNCTION peek(n int) RETURNS int LANGUAGE plpgsql AS $$
 DECLARE
@@ -81,6 +125,17 @@ SELECT play(as_heap => true, script => $$
     TABLE t;  => (1,1,0,) (1,2,1,) (1,3,2,) (1,4,3,) (1,5,4,)
     UPDATE t SET b = peek(c);                                         => 5
     SELECT count(*), sum(b) FROM t;                                   => (5,25)
+$$);
+
+CREATE FUNCTION peek() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.a = peek(NEW.c);
+    RETURN NEW;
+END $$;
+SELECT play(as_heap => true, script => $$
+    CREATE TRIGGER peek BEFORE INSERT ON t FOR EACH ROW WHEN (NEW.p = 1) EXECUTE FUNCTION peek();
+    INSERT INTO t SELECT 1, generate_series(1, 5);  => 5
+    TABLE t;  => (1,1,0,) (1,2,1,) (1,3,2,) (1,4,3,) (1,5,4,)
 $$);
 
 -- Nor does one that succeeds: it changes the rows written so far, and may compact them.

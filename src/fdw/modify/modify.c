@@ -11,6 +11,7 @@
 
 #include "fdw/callbacks.h"
 #include "fdw/modify/modify.h"
+#include "fdw/modify/overtake.h"
 #include "fdw/scan/scan.h"
 #include "storage/write/clock.h"
 
@@ -99,6 +100,7 @@ clustoreEndForeignModify(EState *estate, ResultRelInfo *target)
 	if (!modify || !modify->mutation)
 		return;
 	finder_close(&modify->old_rows);
+	finder_close(&modify->current_rows);
 	if (modify->vacancies)
 		vacancies_close(modify->vacancies);
 	mutation_close(modify->mutation);
@@ -232,7 +234,10 @@ modify_take_old_row(Modify *modify, TupleTableSlot *plan_slot)
 	tuple->t_tableOid = modify->table->relid;
 	ExecStoreHeapTuple(tuple, modify->old_slot, false);
 	row_key_set(&modify->old_key, modify->table, modify->old_slot);
-	return !modify->done || key_map_set(modify->done, buf_bytes(&modify->old_key.bytes), 0);
+	if (modify->done && !key_map_set(modify->done, buf_bytes(&modify->old_key.bytes), 0))
+		return false;
+	refuse_overtaken_row(modify);
+	return true;
 }
 
 static bool

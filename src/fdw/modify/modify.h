@@ -52,6 +52,10 @@ typedef struct Modify
 
 	Finder old_rows; /* see modify_find_old_row() */
 
+	Finder current_rows; /* see overtake.h; it was opened at these two */
+	uint64 current_overtakes;
+	Snapshot current_snapshot;
+
 	ByteBuf last_partition; /* see modify_partition_is_new() */
 	KeyMap *list_orders;    /* by partition, for static lists; NULL until needed */
 } Modify;

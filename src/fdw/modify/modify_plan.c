@@ -363,7 +363,8 @@ clustorePlanDirectModify(PlannerInfo *root, ModifyTable *plan, Index target, int
 		plan->operation == CMD_DELETE ? find_bare_scan(outerPlan(plan), target) : NULL;
 	ScanSpec spec;
 
-	if (!scan || has_rival(root))
+	/* A function in RETURNING may change a row that is yet to be deleted. */
+	if (!scan || has_rival(root) || contain_volatile_functions((Node *) plan->returningLists))
 		return false;
 	spec = spec_from_list(scan->fdw_private);
 	if (spec.filter != NIL || tests_prefix(spec.keys))

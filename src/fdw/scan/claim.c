@@ -280,7 +280,7 @@ same_live_elements(const Cell *a, const Cell *b, int64 now, const Place *place)
 
 /* What is dead is ignored, since a compaction may have purged it. */
 static bool
-same_live_cells(const TableRead *read, const Row *a, const Row *b)
+same_live_cells(const TableRead *read, const Row *a, const Row *b, bool has_values)
 {
 	const Schema *schema = &read->table->schema;
 	int64 now = read->projection->command.now;
@@ -299,7 +299,8 @@ same_live_cells(const TableRead *read, const Row *a, const Row *b)
 			continue;
 		if (live != column_is_live(column, &right, now, &schema->place))
 			return false;
-		if (column->role == COLUMN_PLAIN && !read->projection->wanted[schema->key_count + i])
+		if (column->role == COLUMN_PLAIN &&
+			!(has_values && read->projection->wanted[schema->key_count + i]))
 			left.value = right.value = (Value){0};
 		if (live && !(column->role == COLUMN_COLLECTION
 						  ? same_live_elements(&left, &right, now, &schema->place)
@@ -320,10 +321,16 @@ check_unchanged(Claim *claim, const Batch *seen)
 		window = slice_reverse(window);
 	reader_enter(claim->fresh.reader, seen->partition, seen->bare ? NULL : &window);
 	latest = reader_next(claim->fresh.reader);
-	if (!latest || !same_live_cells(read, seen->row, latest->row) ||
-		!same_live_cells(read, seen->head, latest->head))
+	if (!latest || !same_live_cells(read, seen->row, latest->row, true) ||
+		!same_live_cells(read, seen->head, latest->head, true))
 		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
 				errmsg("could not serialize access due to concurrent update"));
+}
+
+bool
+claim_same_write_times(const Claim *claim, const Row *a, const Row *b)
+{
+	return same_live_cells(claim->read, a, b, false);
 }
 
 Snapshot

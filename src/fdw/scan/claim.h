@@ -60,6 +60,9 @@ extern bool claim_next_partition(Claim *claim, Bytes *partition);
 /* A row that is newer than the cutoff comes singly. */
 extern const Batch *claim_next_batch(Claim *claim);
 
+/* Do the same cells live in both rows, with the same write times and expiries? */
+extern bool claim_same_write_times(const Claim *claim, const Row *a, const Row *b);
+
 /* A snapshot that shows the rows that the scan has given. */
 extern Snapshot claim_snapshot(const Claim *claim);
 

@@ -38,6 +38,7 @@ struct WriteBuffer
 	CommandId command;
 	SubTransactionId owner;
 	int users;
+	uint64 overtakes;
 	BufferState state;
 	MemoryContext context; /* these two are NULL until there is an entry */
 	Memtable *memtable;
@@ -202,6 +203,7 @@ buffer_open(Table *table, CommandId command)
 			buffer->users++;
 			return buffer;
 		}
+		buffer->overtakes += buffer->table->relid == table->relid;
 		settle(buffer);
 	}
 
@@ -234,6 +236,12 @@ bool
 buffer_is_shared(const WriteBuffer *buffer)
 {
 	return buffer->users > 1;
+}
+
+uint64
+buffer_overtakes(const WriteBuffer *buffer)
+{
+	return buffer->overtakes;
 }
 
 static void

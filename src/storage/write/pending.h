@@ -27,6 +27,9 @@ extern void buffer_close(WriteBuffer *buffer);
 /* Does another part of the statement have it open too? */
 extern bool buffer_is_shared(const WriteBuffer *buffer);
 
+/* How often has a later command begun to write to the table since it was opened? */
+extern uint64 buffer_overtakes(const WriteBuffer *buffer);
+
 /* A block may be filed under a range tombstone's bound, which must then be no longer than a key. */
 static inline bool
 range_is_storable(Bytes partition, Slice slice)
