@@ -54,6 +54,25 @@ my $reader = $node->background_psql('postgres');
 $reader->query_safe($LOOKUPS);
 sql("ALTER FOREIGN TABLE cached OPTIONS (SET auto_compact 'true')");
 
+# The same, and a small table that its writes bloat, where the worker may give no space back.
+my $FILES = <<~'SQL';
+	SELECT string_agg(relfilenode::text, ' ' ORDER BY oid) FROM pg_class
+	WHERE relnamespace = 'clustore_data'::regnamespace
+	SQL
+sql('CREATE DATABASE roomy; ALTER DATABASE roomy SET clustore.auto_shrink = off');
+$node->safe_psql('roomy',
+		'CREATE EXTENSION clustore_fdw;'
+	  . create_table('large', "compression_level '0'", "auto_compact 'false'")
+	  . create_table('small', "auto_compact 'false'")
+	  . single_commits('small', 1, 2000)
+	  . <<~'SQL');
+	INSERT INTO large SELECT 1, c, rpad(c::text, 200) FROM generate_series(1, 4000) AS c;
+	SELECT clustore.compact('large');
+	SQL
+my $files = $node->safe_psql('roomy', $FILES);
+$node->safe_psql('roomy', "ALTER FOREIGN TABLE $_ OPTIONS (SET auto_compact 'true')")
+  for qw(large small);
+
 sql(create_table('deleted', "gc_grace '0'") . <<~'SQL');
 	INSERT INTO deleted SELECT c % 2, c, 'x' FROM generate_series(1, 2000) AS c;
 	SELECT clustore.compact('deleted');
@@ -123,6 +142,15 @@ ok(await_status($node, 'prepared', 'runs = 1'), 'rows that were prepared at the 
 ok(await_status($node, 'damaged', 'runs = 1 AND rows = 100 AND last_error IS NULL'),
 	'failed work is tried again, and success clears the error');
 ok(await($node, "count(*) = 0 FROM $WORKERS"), 'the worker exits');
+
+is($node->safe_psql('roomy', 'SELECT sum(staged_rows) FROM clustore.tables'),
+	0, 'with auto_shrink off it has flushed');
+cmp_ok(
+	$node->safe_psql('roomy', "SELECT clustore.table_size('large')"),
+	'>',
+	0.9 * $doubled,
+	'and cut nothing off');
+is($node->safe_psql('roomy', $FILES), $files, 'and rewritten nothing');
 
 # Each of these takes ten seconds.
 if ($ENV{CLUSTORE_LONG})
