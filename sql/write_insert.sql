@@ -20,6 +20,17 @@ SELECT play($$
     SELECT a, b FROM t WHERE p IN (1, 3) AND c = 1 ORDER BY p;  => (11,x) (,)
 $$);
 
+-- A column that is added later tells its default from a NULL, whatever becomes of the default.
+SELECT play(as_heap => true, script => $$
+    INSERT INTO t (p, c) VALUES (1, 1), (1, 2), (1, 3);
+    ALTER TABLE t ADD added int DEFAULT 5;
+    INSERT INTO t (p, c, added) VALUES (1, 4, NULL);
+    ALTER TABLE t ALTER added SET DEFAULT 6;
+    INSERT INTO t (p, c) VALUES (1, 5);
+    SELECT added FROM t ORDER BY p, c;            => (5) (5) (5) () (6)
+    SELECT added FROM t ORDER BY p DESC, c DESC;  => (6) () (5) (5) (5)
+$$);
+
 -- Of two rows with one key the later wins, be its value greater, less or NULL.
 SELECT play($$
     INSERT INTO t (p, c, a, b) VALUES (1, 1, 9, 'z'), (1, 1, 1, NULL), (1, 2, NULL, 'a'), (1, 2, 1, 'b');  => 4
@@ -74,6 +85,18 @@ SELECT play($$
     TABLE t;                                       => (1.000,-0,2) (1.00,NaN,2)
     DELETE FROM t WHERE p = 1 AND c = 0;           => 1
     TABLE t;                                       => (1.00,NaN,2)
+$$);
+
+CALL define('p float4, c float8, v int');
+SELECT play($$
+    INSERT INTO t VALUES ('0', '0', 1), ('0', 'NaN', 2), ('NaN', '1', 3);
+    INSERT INTO t VALUES ('-0', '-0', 4), ('0', 'Infinity', 5);
+    INSERT INTO t VALUES ('-0', '-NaN', 6), ('-NaN', '1', 7);
+    SELECT v FROM t ORDER BY p, c;            => (4) (5) (6) (7)
+    SELECT v FROM t ORDER BY p DESC, c DESC;  => (7) (6) (5) (4)
+    DELETE FROM t WHERE p = 0 AND c > 'Infinity';  => 1
+    DELETE FROM t WHERE p = '-NaN';                => 1
+    SELECT v FROM t ORDER BY p, c;            => (4) (5)
 $$);
 
 -- COPY, with and without a list of columns.

@@ -89,6 +89,19 @@ SELECT play($$
     SELECT count(*) FROM clustore.runs('t');  => (0)
 $$);
 
+-- It also covers an older write that is still staged when its grace ends.
+SELECT play($$
+    SET LOCAL clustore.write_timestamp = 2;
+    DELETE FROM t WHERE p = 1 AND c = 1;
+    DELETE FROM t WHERE p = 1 AND c > 1;
+    DELETE FROM t WHERE p = 2;
+    SELECT clustore.flush('t');
+    INSERT INTO t VALUES (1, 1, 'x', 1), (1, 2, 'x', 1), (2, 1, 'x', 1);
+    CALL at(600);
+    SELECT clustore.compact('t');
+    TABLE t;  => none
+$$);
+
 -- The clock rises from statement to statement.
 SELECT play($$
     INSERT INTO t VALUES (1, 1, 'z');
