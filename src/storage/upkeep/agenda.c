@@ -7,8 +7,8 @@
 #include "miscadmin.h"
 #include "portability/instr_time.h"
 #include "storage/lwlock.h"
-#include "storage/shmem.h"
 
+#include "storage/shared.h"
 #include "storage/upkeep/agenda.h"
 
 /* Without a preload, there is little shared memory to be had. */
@@ -59,26 +59,19 @@ typedef struct Agenda
 static Agenda *agenda;
 
 static void
-attach(void)
+init_agenda(void *memory)
 {
-	bool found;
-
-	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	agenda = ShmemInitStruct("clustore agenda", sizeof(Agenda), &found);
-	if (!found)
-	{
-		memset(agenda, 0, sizeof(Agenda));
-		LWLockInitialize(&agenda->lock, LWLockNewTrancheId());
-	}
-	LWLockRelease(AddinShmemInitLock);
-	LWLockRegisterTranche(agenda->lock.tranche, "ClustoreAgenda");
+	LWLockInitialize(&((Agenda *) memory)->lock, LWLockNewTrancheId());
 }
 
 void
 agenda_lock(void)
 {
 	if (!agenda)
-		attach();
+	{
+		agenda = shared_attach("clustore agenda", sizeof(Agenda), init_agenda);
+		LWLockRegisterTranche(agenda->lock.tranche, "ClustoreAgenda");
+	}
 	LWLockAcquire(&agenda->lock, LW_EXCLUSIVE);
 }
 

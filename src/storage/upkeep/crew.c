@@ -7,8 +7,8 @@
 #include "miscadmin.h"
 #include "postmaster/bgworker.h"
 #include "storage/latch.h"
-#include "storage/shmem.h"
 
+#include "storage/shared.h"
 #include "storage/store/store.h"
 #include "storage/upkeep/crew.h"
 
@@ -40,17 +40,11 @@ typedef struct Crew
 static Crew *crew;
 static Seat *my_seat;
 
-/* The agenda's lock keeps others out meanwhile. */
 static void
 attach(void)
 {
-	bool found;
-
-	if (crew)
-		return;
-	crew = ShmemInitStruct("clustore crew", sizeof(Crew), &found);
-	if (!found)
-		memset(crew, 0, sizeof(Crew));
+	if (!crew)
+		crew = shared_attach("clustore crew", sizeof(Crew), NULL);
 }
 
 static Seat *

@@ -9,22 +9,21 @@
 
 #include "access/xact.h"
 #include "miscadmin.h"
-#include "storage/lwlock.h"
-#include "storage/shmem.h"
 #include "storage/spin.h"
 
+#include "storage/shared.h"
 #include "storage/upkeep/progress.h"
 
 #define MOST_REPORTS 64
 
-typedef struct Report
+typedef struct Board
 {
 	slock_t mutex;
-	Progress progress;
-} Report;
+	Progress reports[MOST_REPORTS];
+} Board;
 
-static Report *reports;
-static Report *mine;
+static Board *board;
+static Progress *mine;
 
 static void
 end_transaction(XactEvent event, void *argument)
@@ -40,18 +39,17 @@ end_subtransaction(SubXactEvent event, SubTransactionId ended, SubTransactionId 
 }
 
 static void
+init_board(void *memory)
+{
+	SpinLockInit(&((Board *) memory)->mutex);
+}
+
+static void
 attach(void)
 {
-	bool found;
-
-	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	reports = ShmemInitStruct("clustore progress", sizeof(Report) * MOST_REPORTS, &found);
-	for (int i = 0; !found && i < MOST_REPORTS; i++)
-	{
-		SpinLockInit(&reports[i].mutex);
-		reports[i].progress.pid = 0;
-	}
-	LWLockRelease(AddinShmemInitLock);
+	if (board)
+		return;
+	board = shared_attach("clustore progress", sizeof(Board), init_board);
 	RegisterXactCallback(end_transaction, NULL);
 	RegisterSubXactCallback(end_subtransaction, NULL);
 }
@@ -59,22 +57,16 @@ attach(void)
 void
 progress_begin(Oid relid, Phase phase, int64 total)
 {
-	if (!reports)
-		attach();
-	for (ptrdiff_t i = mine ? mine - reports : 0; i < MOST_REPORTS; i++)
+	attach();
+	SpinLockAcquire(&board->mutex);
+	for (int i = 0; !mine && i < MOST_REPORTS; i++)
 	{
-		Report *report = &reports[i];
-
-		SpinLockAcquire(&report->mutex);
-		if (mine || report->progress.pid == 0)
-		{
-			report->progress = (Progress){MyProcPid, MyDatabaseId, relid, phase, 0, total};
-			mine = report;
-		}
-		SpinLockRelease(&report->mutex);
-		if (mine)
-			break;
+		if (board->reports[i].pid == 0)
+			mine = &board->reports[i];
 	}
+	if (mine)
+		*mine = (Progress){MyProcPid, MyDatabaseId, relid, phase, 0, total};
+	SpinLockRelease(&board->mutex);
 }
 
 void
@@ -82,9 +74,9 @@ progress_end(void)
 {
 	if (!mine)
 		return;
-	SpinLockAcquire(&mine->mutex);
-	mine->progress.pid = 0;
-	SpinLockRelease(&mine->mutex);
+	SpinLockAcquire(&board->mutex);
+	mine->pid = 0;
+	SpinLockRelease(&board->mutex);
 	mine = NULL;
 }
 
@@ -93,27 +85,25 @@ progress_advance(int64 blocks)
 {
 	if (!mine)
 		return;
-	SpinLockAcquire(&mine->mutex);
-	mine->progress.done = Min(mine->progress.done + blocks, mine->progress.total);
-	SpinLockRelease(&mine->mutex);
+	SpinLockAcquire(&board->mutex);
+	mine->done = Min(mine->done + blocks, mine->total);
+	SpinLockRelease(&board->mutex);
 }
 
 List *
 progress_list(void)
 {
+	Progress *copies = palloc(sizeof(board->reports));
 	List *list = NIL;
 
-	if (!reports)
-		attach();
+	attach();
+	SpinLockAcquire(&board->mutex);
+	memcpy(copies, board->reports, sizeof(board->reports));
+	SpinLockRelease(&board->mutex);
 	for (int i = 0; i < MOST_REPORTS; i++)
 	{
-		Progress copy;
-
-		SpinLockAcquire(&reports[i].mutex);
-		copy = reports[i].progress;
-		SpinLockRelease(&reports[i].mutex);
-		if (copy.pid != 0 && copy.database == MyDatabaseId)
-			list = lappend(list, memcpy(palloc(sizeof(Progress)), &copy, sizeof(Progress)));
+		if (copies[i].pid != 0 && copies[i].database == MyDatabaseId)
+			list = lappend(list, &copies[i]);
 	}
 	return list;
 }

@@ -13,13 +13,12 @@
 #include "common/int.h"
 #include "miscadmin.h"
 #include "port/atomics.h"
-#include "storage/lwlock.h"
-#include "storage/shmem.h"
 #include "storage/spin.h"
 #include "utils/builtins.h"
 
 #include "engine/row/row.h"
 #include "settings.h"
+#include "storage/shared.h"
 #include "storage/store/store.h"
 #include "storage/write/clock.h"
 #include "storage/write/locks.h"
@@ -50,19 +49,12 @@ static Oid lease_sequence;
 static int64 lease_end;
 
 static void
-attach(void)
+init_clock(void *memory)
 {
-	bool found;
+	SharedClock *clock = memory;
 
-	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	shared = ShmemInitStruct("clustore clock", sizeof(SharedClock), &found);
-	if (!found)
-	{
-		memset(shared, 0, sizeof(SharedClock));
-		pg_atomic_init_u64(&shared->last, 0);
-		SpinLockInit(&shared->mutex);
-	}
-	LWLockRelease(AddinShmemInitLock);
+	pg_atomic_init_u64(&clock->last, 0);
+	SpinLockInit(&clock->mutex);
 }
 
 /* Steps the counter, to no less than "least". */
@@ -73,7 +65,7 @@ advance(int64 least)
 	int64 next;
 
 	if (!shared)
-		attach();
+		shared = shared_attach("clustore clock", sizeof(SharedClock), init_clock);
 	last = pg_atomic_read_u64(&shared->last);
 	do
 		next = Max((int64) last + 1, least);
