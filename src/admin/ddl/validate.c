@@ -15,14 +15,14 @@
 #include "admin/ddl/walk.h"
 
 /* A CHECK constraint or a partition's bounds. */
-typedef struct Condition
+typedef struct Requirement
 {
 	const char *name; /* NULL for bounds */
 	ExprState *whole;
 
 	/* Statics that are not shown today must pass this part, as an insert would show them. */
 	ExprState *shared;
-} Condition;
+} Requirement;
 
 struct Validator
 {
@@ -30,14 +30,14 @@ struct Validator
 	const Table *table;
 	const Validation *validation;
 	EState *estate;
-	List *conditions;
+	List *requirements;
 	void **domain_caches; /* by attribute number */
 };
 
 static void
-add_condition(Validator *validator, const char *name, List *conjuncts)
+add_requirement(Validator *validator, const char *name, List *conjuncts)
 {
-	Condition *condition = palloc(sizeof(Condition));
+	Requirement *requirement = palloc(sizeof(Requirement));
 	List *shared = NIL;
 	ListCell *cell;
 
@@ -46,9 +46,9 @@ add_condition(Validator *validator, const char *name, List *conjuncts)
 		if (expression_is_shared(validator->table, lfirst(cell)))
 			shared = lappend(shared, lfirst(cell));
 	}
-	*condition = (Condition){name, ExecPrepareCheck(conjuncts, validator->estate),
-							 ExecPrepareCheck(shared, validator->estate)};
-	validator->conditions = lappend(validator->conditions, condition);
+	*requirement = (Requirement){name, ExecPrepareCheck(conjuncts, validator->estate),
+								 ExecPrepareCheck(shared, validator->estate)};
+	validator->requirements = lappend(validator->requirements, requirement);
 }
 
 Validator *
@@ -68,24 +68,24 @@ validator_begin(Relation relation, const Table *table, const Validation *validat
 	{
 		const Check *check = lfirst(cell);
 
-		add_condition(validator, check->name,
-					  make_ands_implicit(expression_planner(check->expression)));
+		add_requirement(validator, check->name,
+						make_ands_implicit(expression_planner(check->expression)));
 	}
 	if (validation->bounds != BOUNDS_UNCHANGED)
-		add_condition(validator, NULL, RelationGetPartitionQual(relation));
+		add_requirement(validator, NULL, RelationGetPartitionQual(relation));
 	return validator;
 }
 
 static _Noreturn void
-report_violation(const Validator *validator, const Condition *condition)
+report_violation(const Validator *validator, const Requirement *requirement)
 {
 	const char *table = validator->table->name;
 
-	if (condition->name)
+	if (requirement->name)
 		ereport(ERROR, errcode(ERRCODE_CHECK_VIOLATION),
 				errmsg("check constraint \"%s\" of relation \"%s\" is violated by some row",
-					   condition->name, table),
-				errtableconstraint(validator->relation, condition->name));
+					   requirement->name, table),
+				errtableconstraint(validator->relation, requirement->name));
 	ereport(ERROR, errcode(ERRCODE_CHECK_VIOLATION),
 			validator->validation->bounds == BOUNDS_ATTACHED
 				? errmsg("partition constraint of relation \"%s\" is violated by some row", table)
@@ -137,12 +137,12 @@ validator_test(const Validator *validator, TupleTableSlot *row, bool bare)
 	test_domains(validator, row, bare);
 	ResetExprContext(context);
 	context->ecxt_scantuple = row;
-	foreach (cell, validator->conditions)
+	foreach (cell, validator->requirements)
 	{
-		const Condition *condition = lfirst(cell);
+		const Requirement *requirement = lfirst(cell);
 
-		if (!ExecCheck(hidden ? condition->shared : condition->whole, context))
-			report_violation(validator, condition);
+		if (!ExecCheck(hidden ? requirement->shared : requirement->whole, context))
+			report_violation(validator, requirement);
 	}
 }
 

@@ -28,20 +28,20 @@ typedef enum Direction
 	DIRECTION_LEGACY,
 } Direction;
 
-typedef enum Phase
+typedef enum Stage
 {
-	PHASE_START,
-	PHASE_STATICS,
-	PHASE_CLUSTERING,
-	PHASE_DONE,
-} Phase;
+	STAGE_START,
+	STAGE_STATICS,
+	STAGE_CLUSTERING,
+	STAGE_DONE,
+} Stage;
 
 typedef struct Fragments
 {
 	Direction direction;
 	TupleDesc descriptor;
 	Printer *printer;
-	Phase phase;
+	Stage stage;
 	Slice *slices; /* in the order of the read, and so are their bounds */
 	int slice_count;
 	int next_slice;
@@ -144,7 +144,7 @@ begin_fragments(Stream *stream, FunctionCallInfo fcinfo)
 	parse_slices(state, input, PG_ARGISNULL(3) ? "(,)" : TextDatumGetCString(PG_GETARG_DATUM(3)));
 	merge_enter(state->rows, partition);
 	merge_enter(state->ranges, partition);
-	state->phase = partition_exists(state->rows) ? PHASE_START : PHASE_DONE;
+	state->stage = partition_exists(state->rows) ? STAGE_START : STAGE_DONE;
 	return state;
 }
 
@@ -267,7 +267,7 @@ take_clustering(Fragments *state)
 {
 	if (find_clustering(state))
 		return range_comes_first(state) ? take_range(state) : take_row(state);
-	state->phase = PHASE_DONE;
+	state->stage = STAGE_DONE;
 	return make_fragment(state, "pe", (Bytes){0}, detail_of_tombstone(NO_TOMBSTONE));
 }
 
@@ -278,23 +278,23 @@ next_fragment(void *argument, Datum *result)
 	const Merge *merge = state->rows;
 	Row statics = {NO_TOMBSTONE, merge->head->marker, merge->head->cells};
 
-	switch (state->phase)
+	switch (state->stage)
 	{
-		case PHASE_START:
-			state->phase = row_is_empty(merge->schema, &statics) ? PHASE_CLUSTERING : PHASE_STATICS;
+		case STAGE_START:
+			state->stage = row_is_empty(merge->schema, &statics) ? STAGE_CLUSTERING : STAGE_STATICS;
 			*result = make_fragment(state, "ps",
 									key_text(state, 0, buf_bytes(&merge->partition), &statics),
 									detail_of_tombstone(merge->head->deletion));
 			return true;
-		case PHASE_STATICS:
-			state->phase = PHASE_CLUSTERING;
+		case STAGE_STATICS:
+			state->stage = STAGE_CLUSTERING;
 			*result =
 				make_fragment(state, "sr", (Bytes){0}, detail_of_row(state->printer, &statics));
 			return true;
-		case PHASE_CLUSTERING:
+		case STAGE_CLUSTERING:
 			*result = take_clustering(state);
 			return true;
-		case PHASE_DONE:
+		case STAGE_DONE:
 			break;
 	}
 	return false;

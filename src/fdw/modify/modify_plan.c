@@ -60,7 +60,7 @@ target_attribute(PlannerInfo *root, const Table *table, int number)
 }
 
 static Table *
-planned_table(PlannerInfo *root, Index index)
+table_of_entry(PlannerInfo *root, Index index)
 {
 	Relation relation = table_open(planner_rt_fetch(index, root)->relid, NoLock);
 	Table *table = table_get(relation);
@@ -306,7 +306,7 @@ has_rival(PlannerInfo *root)
 List *
 clustorePlanForeignModify(PlannerInfo *root, ModifyTable *plan, Index target, int subplan)
 {
-	const Table *table = planned_table(root, target);
+	const Table *table = table_of_entry(root, target);
 
 	if (plan->operation == CMD_INSERT)
 		return NIL;
@@ -372,7 +372,7 @@ clustorePlanDirectModify(PlannerInfo *root, ModifyTable *plan, Index target, int
 
 	if (plan->returningLists == NIL)
 		spec.attributes = NIL;
-	spec.removes_statics = removes_statics(root, planned_table(root, target));
+	spec.removes_statics = removes_statics(root, table_of_entry(root, target));
 	spec.counts_rows = plan->canSetTag;
 	scan->fdw_private = spec_to_list(&spec);
 	scan->operation = CMD_DELETE;

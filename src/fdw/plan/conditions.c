@@ -366,7 +366,7 @@ translate(Translator *translator, Node *clause)
 
 /* How many values a condition lists for the one attribute that it tests; 0 if it does not. */
 static double
-count_choices(const Translator *translator, const List *condition, int *attribute)
+count_values(const Translator *translator, const List *condition, int *attribute)
 {
 	double count = 0;
 	ListCell *cell;
@@ -387,7 +387,7 @@ count_choices(const Translator *translator, const List *condition, int *attribut
 	foreach (cell, junction_members(condition))
 	{
 		double more =
-			junction_is_or(condition) ? count_choices(translator, lfirst(cell), attribute) : 0;
+			junction_is_or(condition) ? count_values(translator, lfirst(cell), attribute) : 0;
 
 		if (more == 0)
 			return 0;
@@ -415,19 +415,19 @@ translate_clause(Translator *translator, const RestrictInfo *clause, bool keys_o
 }
 
 static void
-note_choices(Conditions *conditions, Translator *translator, const RestrictInfo *clause)
+note_listed(Conditions *conditions, Translator *translator, const RestrictInfo *clause)
 {
 	List *condition = translate_clause(translator, clause, true);
 	int number = 0;
-	double count = condition != NIL ? count_choices(translator, condition, &number) : 0;
+	double count = condition != NIL ? count_values(translator, condition, &number) : 0;
 	int field;
 
 	translator->operands = NIL;
 	if (count == 0)
 		return;
 	field = table_attribute(translator->table, (AttrNumber) number)->field;
-	if (conditions->choices[field] == 0 || count < conditions->choices[field])
-		conditions->choices[field] = count;
+	if (conditions->listed[field] == 0 || count < conditions->listed[field])
+		conditions->listed[field] = count;
 	if (condition_is_test(condition) && condition_test(condition).kind == TEST_VALUE)
 		conditions->pinned |= (uint32) 1 << field;
 }
@@ -443,7 +443,7 @@ suits_filter(const Conditions *conditions, const Table *table, const List *condi
 		return true;
 	for (int field = table->schema.partition_key_count; field < attribute->field; field++)
 	{
-		if (conditions->choices[field] == 0)
+		if (conditions->listed[field] == 0)
 			return true;
 	}
 	return false;
@@ -482,7 +482,7 @@ conditions_analyze(PlannerInfo *root, RelOptInfo *rel, const Table *table, List 
 	ListCell *cell;
 
 	foreach (cell, clauses)
-		note_choices(&conditions, &translator, lfirst_node(RestrictInfo, cell));
+		note_listed(&conditions, &translator, lfirst_node(RestrictInfo, cell));
 	foreach (cell, clauses)
 	{
 		if (!lfirst_node(RestrictInfo, cell)->pseudoconstant)

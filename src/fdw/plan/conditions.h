@@ -22,7 +22,7 @@ typedef struct Conditions
 	List *local_clauses;
 
 	/* For each key column: how many values the keys allow it, or 0 if they list none. */
-	double choices[MAX_KEY_COLUMNS];
+	double listed[MAX_KEY_COLUMNS];
 	uint32 pinned; /* a bit for each key column that has just one value in any one scan */
 } Conditions;
 

@@ -107,7 +107,7 @@ count_listed(const Conditions *conditions, int field, int end_field)
 	double count = 1;
 
 	for (; field < end_field; field++)
-		count *= conditions->choices[field];
+		count *= conditions->listed[field];
 	return count;
 }
 

@@ -18,7 +18,7 @@
 #include "fdw/plan/order.h"
 
 /* About what interleaving keeps for each partition. */
-#define STREAM_SIZE 512
+#define STRAND_SIZE 512
 
 /* What it is worth, as a cost, not to hold up the writers of unrelated partitions. */
 #define NEEDLESS_LOCKS_COST 5000
@@ -86,7 +86,7 @@ choose_order(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, L
 		(order->interleaved || (order->reverse != reverse && planned->partition_limit.ends != 0)))
 		return 0;
 	if (order->interleaved &&
-		(is_locking(root, rel) || planned->partitions_read * STREAM_SIZE > work_mem * 1024.0))
+		(is_locking(root, rel) || planned->partitions_read * STRAND_SIZE > work_mem * 1024.0))
 		return 0;
 	return matched;
 }

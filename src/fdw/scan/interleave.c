@@ -27,13 +27,13 @@ typedef struct HeldRow
 	uint8_t key[]; /* its clustering key */
 } HeldRow;
 
-typedef struct Stream
+typedef struct Strand
 {
 	Bytes partition;
 	HeldRow *rows;
 	int appetite;
 	bool exhausted; /* no row follows those held */
-} Stream;
+} Strand;
 
 struct Interleaving
 {
@@ -41,9 +41,9 @@ struct Interleaving
 	TupleTableSlot *slot;
 	MemoryContext context; /* reset at each start */
 	MemoryContext row_context;
-	binaryheap *streams;
-	size_t budget;   /* for the rows of one stream */
-	Stream *current; /* its first row has been returned */
+	binaryheap *strands;
+	size_t budget;   /* for the rows of one strand */
+	Strand *current; /* its first row has been returned */
 	ReadLimits limits;
 	ByteBuf key;
 };
@@ -90,18 +90,18 @@ hold_row(Interleaving *work, const Batch *batch, int index)
 
 /* Reads on from the row "last", or from the partition's start. */
 static void
-fill(Interleaving *work, Stream *stream, const HeldRow *last)
+fill(Interleaving *work, Strand *strand, const HeldRow *last)
 {
 	bool reverse = work->read->spec.order.reverse;
 	Slice rest = {bound_leaving(reverse, last ? held_key(last) : (Bytes){0}),
 				  bound_leaving(reverse, (Bytes){0})};
 	Reader *reader = work->read->main.reader;
-	HeldRow **tail = &stream->rows;
+	HeldRow **tail = &strand->rows;
 	const Batch *batch;
 	size_t size = 0;
 	int count = 0;
 
-	reader_enter(reader, stream->partition, last ? &rest : NULL);
+	reader_enter(reader, strand->partition, last ? &rest : NULL);
 	while ((batch = reader_next(reader)))
 	{
 		for (int i = 0; i < batch->count; i++)
@@ -109,23 +109,23 @@ fill(Interleaving *work, Stream *stream, const HeldRow *last)
 			*tail = hold_row(work, batch, i);
 			size += HEAPTUPLESIZE + (*tail)->tuple->t_len + sizeof(HeldRow) + (*tail)->key_size;
 			tail = &(*tail)->next;
-			if (!batch->bare && (++count == stream->appetite || size >= work->budget))
+			if (!batch->bare && (++count == strand->appetite || size >= work->budget))
 			{
-				stream->appetite = Min(stream->appetite * GROWTH, MOST_ROWS_AHEAD);
+				strand->appetite = Min(strand->appetite * GROWTH, MOST_ROWS_AHEAD);
 				return;
 			}
 		}
 	}
-	stream->exhausted = true;
+	strand->exhausted = true;
 }
 
 /* The heap keeps its greatest member on top, so the row that comes first counts as greater. */
 static int
-compare_streams(Datum a, Datum b, void *argument)
+compare_strands(Datum a, Datum b, void *argument)
 {
 	const ScanOrder *order = argument;
-	const HeldRow *left = ((const Stream *) DatumGetPointer(a))->rows;
-	const HeldRow *right = ((const Stream *) DatumGetPointer(b))->rows;
+	const HeldRow *left = ((const Strand *) DatumGetPointer(a))->rows;
+	const HeldRow *right = ((const Strand *) DatumGetPointer(b))->rows;
 
 	if (left->bare || right->bare)
 		return order->nulls_first ? left->bare - right->bare : right->bare - left->bare;
@@ -136,7 +136,7 @@ void
 interleave_start(Interleaving *work)
 {
 	MemoryContext caller = MemoryContextSwitchTo(work->context);
-	List *streams = NIL;
+	List *strands = NIL;
 	Bytes partition;
 	ListCell *cell;
 
@@ -145,48 +145,48 @@ interleave_start(Interleaving *work)
 	work->limits = work->read->limits;
 	while (work->limits.rows > 0 && reader_find_partition(work->read->main.reader, &partition))
 	{
-		Stream stream = {.partition = partition, .appetite = 1};
+		Strand strand = {.partition = partition, .appetite = 1};
 
-		fill(work, &stream, NULL);
-		if (!stream.rows)
+		fill(work, &strand, NULL);
+		if (!strand.rows)
 			continue;
-		stream.partition = bytes_copy(partition, current_arena());
-		streams = lappend(streams, memcpy(palloc(sizeof(Stream)), &stream, sizeof(Stream)));
+		strand.partition = bytes_copy(partition, current_arena());
+		strands = lappend(strands, memcpy(palloc(sizeof(Strand)), &strand, sizeof(Strand)));
 	}
 
-	work->budget = (size_t) work_mem * 1024 / Max(list_length(streams), 1);
-	work->streams =
-		binaryheap_allocate(list_length(streams), compare_streams, &work->read->spec.order);
-	foreach (cell, streams)
-		binaryheap_add_unordered(work->streams, PointerGetDatum(lfirst(cell)));
-	binaryheap_build(work->streams);
+	work->budget = (size_t) work_mem * 1024 / Max(list_length(strands), 1);
+	work->strands =
+		binaryheap_allocate(list_length(strands), compare_strands, &work->read->spec.order);
+	foreach (cell, strands)
+		binaryheap_add_unordered(work->strands, PointerGetDatum(lfirst(cell)));
+	binaryheap_build(work->strands);
 	MemoryContextSwitchTo(caller);
 }
 
-/* Makes the stream with the next row current; false if there is none. */
+/* Makes the strand with the next row current; false if there is none. */
 static bool
 advance(Interleaving *work)
 {
-	Stream *stream = work->current;
+	Strand *strand = work->current;
 
 	CHECK_FOR_INTERRUPTS();
-	if (stream)
+	if (strand)
 	{
-		HeldRow *used = stream->rows;
+		HeldRow *used = strand->rows;
 
-		stream->rows = used->next;
-		if (!stream->rows && !stream->exhausted)
-			fill(work, stream, used);
+		strand->rows = used->next;
+		if (!strand->rows && !strand->exhausted)
+			fill(work, strand, used);
 		heap_freetuple(used->tuple);
 		pfree(used);
-		if (stream->rows)
-			binaryheap_replace_first(work->streams, PointerGetDatum(stream));
+		if (strand->rows)
+			binaryheap_replace_first(work->strands, PointerGetDatum(strand));
 		else
-			binaryheap_remove_first(work->streams);
+			binaryheap_remove_first(work->strands);
 	}
-	work->current = binaryheap_empty(work->streams)
+	work->current = binaryheap_empty(work->strands)
 						? NULL
-						: (Stream *) DatumGetPointer(binaryheap_first(work->streams));
+						: (Strand *) DatumGetPointer(binaryheap_first(work->strands));
 	return work->current != NULL;
 }
 

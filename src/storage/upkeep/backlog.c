@@ -17,28 +17,28 @@
 /* Upkeep reads and deletes what others write, which may cost a serializable transaction dear. */
 #define SERIALIZABLE_LEEWAY 16
 
-typedef struct Tally
+typedef struct WrittenTable
 {
 	Oid relid;
 	Writes writes;
-} Tally;
+} WrittenTable;
 
 /* Writes that a subtransaction rolled back stay counted: they need a vacuum. */
-static Tally *tallies;
-static int tally_count;
-static int tally_capacity;
+static WrittenTable *written;
+static int written_count;
+static int written_capacity;
 
 static Writes *
 writes_to(Oid relid)
 {
-	for (int i = tally_count - 1; i >= 0; i--)
+	for (int i = written_count - 1; i >= 0; i--)
 	{
-		if (tallies[i].relid == relid)
-			return &tallies[i].writes;
+		if (written[i].relid == relid)
+			return &written[i].writes;
 	}
-	ARENA_GROW(arena_of(TopMemoryContext), tallies, tally_count, tally_capacity);
-	tallies[tally_count] = (Tally){.relid = relid};
-	return &tallies[tally_count++].writes;
+	ARENA_GROW(arena_of(TopMemoryContext), written, written_count, written_capacity);
+	written[written_count] = (WrittenTable){.relid = relid};
+	return &written[written_count++].writes;
 }
 
 void
@@ -91,7 +91,7 @@ do_chores(Visit *visit)
 }
 
 static void
-report(Tally tally, bool may_work)
+report(WrittenTable table, bool may_work)
 {
 	int64 backlog;
 	bool has_worker = true;
@@ -99,15 +99,15 @@ report(Tally tally, bool may_work)
 	Visit visit;
 
 	agenda_lock();
-	if (agenda_add(tally.relid, tally.writes, &backlog) || backlog > 0)
+	if (agenda_add(table.relid, table.writes, &backlog) || backlog > 0)
 		has_worker = crew_summon();
 
 	/* A worker has had no chance at the transaction's own writes. */
 	if (has_worker)
-		backlog = (backlog - agenda_weigh(tally.writes)) / WORKER_LEEWAY;
+		backlog = (backlog - agenda_weigh(table.writes)) / WORKER_LEEWAY;
 	must_work = may_work && backlog >= (IsolationIsSerializable() ? SERIALIZABLE_LEEWAY : 1);
 	if (must_work)
-		visit = agenda_begin_visit(tally.relid);
+		visit = agenda_begin_visit(table.relid);
 	agenda_unlock();
 
 	if (must_work)
@@ -122,10 +122,10 @@ end_transaction(XactEvent event, void *argument)
 {
 	if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE)
 	{
-		for (int i = 0; i < tally_count; i++)
-			report(tallies[i], event == XACT_EVENT_PRE_COMMIT && !XactReadOnly);
+		for (int i = 0; i < written_count; i++)
+			report(written[i], event == XACT_EVENT_PRE_COMMIT && !XactReadOnly);
 	}
-	tally_count = 0;
+	written_count = 0;
 }
 
 void

@@ -35,12 +35,12 @@ typedef enum HistoryColumn
 
 #define HISTORY_COLUMNS HISTORY_ERROR
 
-typedef struct Record
+typedef struct ChoreRecord
 {
 	ItemPointerData tuple; /* invalid if the chore has no row */
 	TimestampTz worked;
 	char *error;
-} Record;
+} ChoreRecord;
 
 typedef struct Failure
 {
@@ -56,14 +56,14 @@ history_relid(void)
 }
 
 static void
-read_records(Relation history, Oid relid, Snapshot snapshot, Record *records)
+read_records(Relation history, Oid relid, Snapshot snapshot, ChoreRecord *records)
 {
 	ScanKeyData key;
 	SysScanDesc scan;
 	HeapTuple tuple;
 
 	for (int i = 0; i < CHORE_COUNT; i++)
-		records[i] = (Record){.worked = DT_NOBEGIN};
+		records[i] = (ChoreRecord){.worked = DT_NOBEGIN};
 	ScanKeyInit(&key, HISTORY_RELID, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(relid));
 	scan = systable_beginscan(history, primary_key_index(history), true, snapshot, 1, &key);
 	while ((tuple = systable_getnext(scan)))
@@ -75,7 +75,7 @@ read_records(Relation history, Oid relid, Snapshot snapshot, Record *records)
 		heap_deform_tuple(tuple, RelationGetDescr(history), values, nulls);
 		chore = DatumGetInt32(values[HISTORY_CHORE - 1]);
 		if (chore >= 0 && chore < CHORE_COUNT)
-			records[chore] = (Record){
+			records[chore] = (ChoreRecord){
 				tuple->t_self, DatumGetTimestampTz(values[HISTORY_WORKED - 1]),
 				nulls[HISTORY_ERROR - 1] ? NULL : TextDatumGetCString(values[HISTORY_ERROR - 1])};
 	}
@@ -88,7 +88,7 @@ history_read(Oid relid)
 {
 	Relation history = table_open(history_relid(), AccessShareLock);
 	History result = {.last_compaction = DT_NOBEGIN};
-	Record records[CHORE_COUNT];
+	ChoreRecord records[CHORE_COUNT];
 
 	read_records(history, relid, GetActiveSnapshot(), records);
 	table_close(history, AccessShareLock);
@@ -104,7 +104,7 @@ history_read(Oid relid)
 }
 
 static void
-write_record(Relation history, Oid relid, Chore chore, Record *record)
+write_record(Relation history, Oid relid, Chore chore, ChoreRecord *record)
 {
 	Datum values[] = {ObjectIdGetDatum(relid), Int32GetDatum(chore),
 					  TimestampTzGetDatum(record->worked),
@@ -123,8 +123,8 @@ static void
 update(Oid relid, Chore chore, bool worked, char *error)
 {
 	Relation history = table_open(history_relid(), RowExclusiveLock);
-	Record records[CHORE_COUNT];
-	Record *record = &records[chore];
+	ChoreRecord records[CHORE_COUNT];
+	ChoreRecord *record = &records[chore];
 
 	PushActiveSnapshot(GetTransactionSnapshot());
 	read_records(history, relid, SnapshotSelf, records);
@@ -169,7 +169,7 @@ void
 history_forget(Oid relid)
 {
 	Relation history = try_table_open(history_relid(), RowExclusiveLock);
-	Record records[CHORE_COUNT];
+	ChoreRecord records[CHORE_COUNT];
 
 	if (!history)
 		return;
