@@ -82,7 +82,7 @@ spec_from_list(const List *list)
 	spec.order.interleaved = lfirst_int(number++);
 	spec.order.nulls_first = lfirst_int(number++);
 	spec.purpose = (ScanPurpose) lfirst_int(number++);
-	spec.wait_policy = lfirst_int(number++);
+	spec.wait_policy = (LockWaitPolicy) lfirst_int(number++);
 	spec.limit = lfirst_int(number++);
 	spec.offset = lfirst_int(number++);
 	spec.per_partition = lfirst_int(number++);

@@ -9,6 +9,7 @@
 #ifndef CLUSTORE_SPEC_H
 #define CLUSTORE_SPEC_H
 
+#include "nodes/lockoptions.h"
 #include "nodes/pg_list.h"
 #include "nodes/value.h"
 
@@ -96,7 +97,7 @@ typedef struct ScanSpec
 	List *filter;     /* tests for the column filter */
 	ScanOrder order;
 	ScanPurpose purpose;
-	int wait_policy;
+	LockWaitPolicy wait_policy;
 
 	/* Operands of type bigint, where NULL sets no limit.  Only for SCAN_TO_READ. */
 	int limit;

@@ -116,7 +116,7 @@ static Selectivity
 key_selectivity(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
 				bool of_partitions)
 {
-	const Table *table = ((PlannedTable *) rel->fdw_private)->table;
+	const Table *table = planned_table_of(rel)->table;
 	List *clauses = NIL;
 	ListCell *clause;
 	ListCell *condition;
@@ -147,7 +147,7 @@ static void
 estimate_rows(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, double limit,
 			  ScanEstimate *estimate)
 {
-	const PlannedTable *planned = rel->fdw_private;
+	const PlannedTable *planned = planned_table_of(rel);
 	const Schema *schema = &planned->table->schema;
 	double partitions = count_listed(conditions, 0, schema->partition_key_count);
 	double names = count_listed(conditions, schema->partition_key_count, schema->key_count);
@@ -180,7 +180,7 @@ ScanEstimate
 estimate_scan(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions,
 			  const ScanChoice *choice)
 {
-	const PlannedTable *planned = rel->fdw_private;
+	const PlannedTable *planned = planned_table_of(rel);
 	Cost seek = SEEK_OPERATIONS * cpu_operator_cost;
 	ScanEstimate estimate;
 	QualCost local;

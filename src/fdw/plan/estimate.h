@@ -13,6 +13,8 @@
 typedef struct PlannedTable
 {
 	Table *table;
+	ScanPurpose purpose;
+	LockWaitPolicy wait_policy;
 	double rows;
 	double partitions;
 	RunList runs;

@@ -13,6 +13,7 @@
 
 #include "compat.h"
 #include "fdw/callbacks.h"
+#include "fdw/modify/modify_plan.h"
 #include "fdw/plan/ctid.h"
 #include "fdw/plan/estimate.h"
 #include "fdw/plan/order.h"
@@ -30,6 +31,8 @@ first_choice(const PlannedTable *planned)
 	PartitionLimit limit = planned->partition_limit;
 	ScanChoice choice = {EMPTY_SCAN_SPEC, .per_partition = limit.count};
 
+	choice.spec.purpose = planned->purpose;
+	choice.spec.wait_policy = planned->wait_policy;
 	choice.spec.order.reverse = limit.count && limit.ends == FROM_LAST;
 	choice.spec.from_both_ends = limit.count && limit.ends == (FROM_FIRST | FROM_LAST);
 	return choice;
@@ -38,13 +41,32 @@ first_choice(const PlannedTable *planned)
 static void
 estimate_size(PlannerInfo *root, RelOptInfo *rel)
 {
-	PlannedTable *planned = rel->fdw_private;
+	PlannedTable *planned = planned_table_of(rel);
 	ScanChoice choice = first_choice(planned);
 	ScanEstimate estimate = estimate_scan(root, rel, &planned->conditions, &choice);
 
 	planned->partitions_read = estimate.partitions;
 	planned->rows_read = estimate.rows_read;
 	rel->rows = estimate.rows;
+}
+
+/* The executor rechecks no row of a foreign table, so the scan itself must lock. */
+static void
+choose_purpose(PlannerInfo *root, const RelOptInfo *rel, PlannedTable *planned)
+{
+	const PlanRowMark *mark = get_plan_rowmark(root->rowMarks, rel->relid);
+	bool is_target = bms_is_member((int) rel->relid, root->all_result_relids);
+
+	if (is_target && root->parse->commandType == CMD_DELETE)
+		planned->purpose = SCAN_TO_DELETE;
+	else if (is_target && root->parse->commandType == CMD_UPDATE)
+		planned->purpose =
+			update_may_move_rows(root, planned->table) ? SCAN_TO_DELETE : SCAN_TO_UPDATE;
+	else if (mark && mark->strength != LCS_NONE)
+	{
+		planned->purpose = mark->strength >= LCS_FORNOKEYUPDATE ? SCAN_TO_LOCK : SCAN_TO_SHARE;
+		planned->wait_policy = mark->waitPolicy;
+	}
 }
 
 void
@@ -57,6 +79,7 @@ clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 	rel->fdw_private = planned;
 	planned->table = table_get(relation);
 	table_close(relation, NoLock);
+	choose_purpose(root, rel, planned);
 	estimate_table(planned);
 	planned->analyzed = rel->tuples >= 0;
 	rel->tuples = planned->rows;
@@ -65,19 +88,11 @@ clustoreGetForeignRelSize(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 	estimate_size(root, rel);
 }
 
-/* Does the scan lock what it reads?  It then takes one partition at a time. */
-static bool
-is_locking(PlannerInfo *root, const RelOptInfo *rel)
-{
-	return root->rowMarks != NIL || bms_is_member((int) rel->relid, root->all_result_relids);
-}
-
 /* Sets the choice's order, and returns how many of the wanted keys a scan can then give. */
 static int
-choose_order(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, List *wanted,
-			 ScanChoice *choice)
+choose_order(RelOptInfo *rel, const Conditions *conditions, List *wanted, ScanChoice *choice)
 {
-	const PlannedTable *planned = rel->fdw_private;
+	const PlannedTable *planned = planned_table_of(rel);
 	ScanOrder *order = &choice->spec.order;
 	bool reverse = order->reverse;
 	int matched = order_match(rel, planned->table, conditions, wanted, order);
@@ -85,8 +100,10 @@ choose_order(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, L
 	if (choice->per_partition &&
 		(order->interleaved || (order->reverse != reverse && planned->partition_limit.ends != 0)))
 		return 0;
-	if (order->interleaved &&
-		(is_locking(root, rel) || planned->partitions_read * STRAND_SIZE > work_mem * 1024.0))
+
+	/* A scan that locks takes one partition at a time. */
+	if (order->interleaved && (planned->purpose != SCAN_TO_READ ||
+							   planned->partitions_read * STRAND_SIZE > work_mem * 1024.0))
 		return 0;
 	return matched;
 }
@@ -110,8 +127,8 @@ static void
 add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer,
 			  List *wanted)
 {
-	ScanChoice choice = first_choice(rel->fdw_private);
-	int matched = choose_order(root, rel, conditions, wanted, &choice);
+	ScanChoice choice = first_choice(planned_table_of(rel));
+	int matched = choose_order(rel, conditions, wanted, &choice);
 	Path *path;
 
 	if (wanted != NIL && matched == 0)
@@ -124,7 +141,7 @@ add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, 
 static void
 add_parallel_path(PlannerInfo *root, RelOptInfo *rel)
 {
-	const PlannedTable *planned = rel->fdw_private;
+	const PlannedTable *planned = planned_table_of(rel);
 	ScanChoice choice = first_choice(planned);
 	int workers;
 	Path *path;
@@ -146,11 +163,11 @@ add_parallel_path(PlannerInfo *root, RelOptInfo *rel)
 static void
 limit_rows_to_sort(PlannerInfo *root, RelOptInfo *rel)
 {
-	PlannedTable *planned = rel->fdw_private;
+	PlannedTable *planned = planned_table_of(rel);
 	ScanChoice choice = first_choice(planned);
 
 	if (choice.per_partition || !root->parse->limitCount ||
-		choose_order(root, rel, &planned->conditions, root->query_pathkeys, &choice) ==
+		choose_order(rel, &planned->conditions, root->query_pathkeys, &choice) ==
 			list_length(root->query_pathkeys))
 		return;
 	planned->partition_limit = partition_limit_of_sort(root, rel);
@@ -160,7 +177,7 @@ limit_rows_to_sort(PlannerInfo *root, RelOptInfo *rel)
 static void
 add_scan_paths(PlannerInfo *root, RelOptInfo *rel, const Conditions *conditions, Relids outer)
 {
-	const PlannedTable *planned = rel->fdw_private;
+	const PlannedTable *planned = planned_table_of(rel);
 
 	add_scan_path(root, rel, conditions, outer, NIL);
 	if (root->query_pathkeys != NIL)
@@ -176,15 +193,15 @@ static bool
 member_is_attribute(PlannerInfo *root, RelOptInfo *rel, EquivalenceClass *class,
 					EquivalenceMember *member, void *attribute)
 {
-	return expression_attribute(rel, ((PlannedTable *) rel->fdw_private)->table,
-								(Node *) member->em_expr) == attribute;
+	return expression_attribute(rel, planned_table_of(rel)->table, (Node *) member->em_expr) ==
+		   attribute;
 }
 
 /* The join clauses that could narrow the keys, if their other relations were scanned first. */
 static List *
 seekable_join_clauses(PlannerInfo *root, RelOptInfo *rel)
 {
-	const Table *table = ((PlannedTable *) rel->fdw_private)->table;
+	const Table *table = planned_table_of(rel)->table;
 	List *candidates = list_copy(rel->joininfo);
 	List *clauses = NIL;
 	ListCell *cell;
@@ -240,15 +257,6 @@ useful_outer_sets(PlannerInfo *root, RelOptInfo *rel)
 	return all ? add_distinct_set(sets, all) : NIL;
 }
 
-static bool
-locks_this_table(PlannerInfo *root, const RelOptInfo *rel)
-{
-	const PlanRowMark *mark = get_plan_rowmark(root->rowMarks, rel->relid);
-
-	return bms_is_member((int) rel->relid, root->all_result_relids) ||
-		   (mark && mark->strength != LCS_NONE);
-}
-
 /* A scan that leaves a join's conditions to the join locks partitions that nothing matches. */
 static void
 charge_for_locks(RelOptInfo *rel)
@@ -265,14 +273,14 @@ charge_for_locks(RelOptInfo *rel)
 void
 clustoreGetForeignPaths(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 {
-	const PlannedTable *planned = rel->fdw_private;
+	const PlannedTable *planned = planned_table_of(rel);
 	List *outer_sets = useful_outer_sets(root, rel);
 	ListCell *cell;
 
 	limit_rows_to_sort(root, rel);
 	add_scan_paths(root, rel, &planned->conditions, rel->lateral_relids);
 	add_parallel_path(root, rel);
-	if (outer_sets != NIL && locks_this_table(root, rel) &&
+	if (outer_sets != NIL && planned->purpose != SCAN_TO_READ &&
 		!conditions_pin(&planned->conditions, 0))
 		charge_for_locks(rel);
 	foreach (cell, outer_sets)

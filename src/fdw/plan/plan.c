@@ -7,11 +7,9 @@
 #include "access/sysattr.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/planmain.h"
-#include "optimizer/prep.h"
 #include "optimizer/restrictinfo.h"
 
 #include "fdw/callbacks.h"
-#include "fdw/modify/modify_plan.h"
 #include "fdw/plan/aggregate_plan.h"
 #include "fdw/plan/estimate.h"
 
@@ -35,24 +33,6 @@ attributes_used(const RelOptInfo *rel, const Table *table, List *expressions)
 	return numbers;
 }
 
-/* The executor rechecks no row of a foreign table, so the scan itself must lock. */
-static void
-choose_purpose(PlannerInfo *root, const RelOptInfo *rel, const Table *table, ScanSpec *spec)
-{
-	PlanRowMark *mark = get_plan_rowmark(root->rowMarks, rel->relid);
-	CmdType command = root->parse->commandType;
-
-	if ((command == CMD_UPDATE || command == CMD_DELETE) &&
-		bms_is_member((int) rel->relid, root->all_result_relids))
-		spec->purpose = command == CMD_DELETE || update_may_move_rows(root, table) ? SCAN_TO_DELETE
-																				   : SCAN_TO_UPDATE;
-	else if (mark && mark->strength != LCS_NONE)
-	{
-		spec->purpose = mark->strength >= LCS_FORNOKEYUPDATE ? SCAN_TO_LOCK : SCAN_TO_SHARE;
-		spec->wait_policy = mark->waitPolicy;
-	}
-}
-
 static ForeignScan *
 plan_rows(PlannerInfo *root, RelOptInfo *rel, const ForeignPath *path, List *tlist, List *clauses)
 {
@@ -70,7 +50,6 @@ plan_rows(PlannerInfo *root, RelOptInfo *rel, const ForeignPath *path, List *tli
 			extract_actual_clauses(list_difference_ptr(clauses, conditions.local_clauses), false);
 
 	spec.attributes = attributes_used(rel, table, list_concat_copy(rel->reltarget->exprs, local));
-	choose_purpose(root, rel, table, &spec);
 	return make_foreignscan(tlist, local, rel->relid, operands, spec_to_list(&spec), NIL, recheck,
 							NULL);
 }

@@ -22,8 +22,7 @@ claim_create(TableRead *read, PlanState *node)
 	Claim *claim = palloc0(sizeof(Claim));
 
 	claim->read = read;
-	claim->request =
-		(LockRequest){read->spec.purpose == SCAN_TO_SHARE, (LockWaitPolicy) read->spec.wait_policy};
+	claim->request = (LockRequest){read->spec.purpose == SCAN_TO_SHARE, read->spec.wait_policy};
 	claim->probe = probe_create(read, node);
 	claim->latest = claim->source = &read->main;
 	claim->cutoff = NO_TIME;
