@@ -17,7 +17,7 @@ condition_of_test(Test test)
 Test
 condition_test(const List *condition)
 {
-	return (Test){(TestKind) list_nth_int(condition, 0), list_nth_int(condition, 1),
+	return (Test){(TestKind) list_nth_int(condition, 0), (AttrNumber) list_nth_int(condition, 1),
 				  list_nth_int(condition, 2), list_nth_int(condition, 3),
 				  (Oid) list_nth_int(condition, 4)};
 }
@@ -40,7 +40,7 @@ Summary
 summary_from_list(const List *list)
 {
 	return (Summary){list_nth_int(list, 0), (TallyKind) list_nth_int(list, 1),
-					 list_nth_int(list, 2), (Oid) list_nth_int(list, 3)};
+					 (AttrNumber) list_nth_int(list, 2), (Oid) list_nth_int(list, 3)};
 }
 
 List *

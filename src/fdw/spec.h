@@ -14,6 +14,7 @@
 #include "nodes/value.h"
 
 #include "engine/read/tally.h"
+#include "storage/table/table.h"
 
 #define NO_OPERAND (-1)
 
@@ -31,11 +32,17 @@ typedef enum TestKind
 typedef struct Test
 {
 	TestKind kind;
-	int attribute;
+	AttrNumber attribute;
 	int passes; /* see engine/read/filter.h */
 	int operand;
 	Oid type; /* of the operand, or of its elements */
 } Test;
+
+static inline const Attribute *
+test_attribute(const Table *table, Test test)
+{
+	return table_attribute(table, test.attribute);
+}
 
 /* A condition is a test, or a junction of conditions.  NIL holds for every row. */
 extern List *condition_of_test(Test test);
@@ -74,7 +81,7 @@ typedef struct Summary
 {
 	bool is_group; /* it is the attribute's one value in the partition, and no aggregate */
 	TallyKind kind;
-	int attribute; /* 0 for a count of rows */
+	AttrNumber attribute; /* 0 for a count of rows */
 	Oid type;
 } Summary;
 

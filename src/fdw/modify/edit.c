@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "executor/executor.h"
 #include "utils/array.h"
 #include "utils/jsonb.h"
 #include "utils/typcache.h"

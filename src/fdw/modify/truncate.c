@@ -4,9 +4,10 @@
  */
 #include "postgres.h"
 
+#include "utils/rel.h"
+
 #include "fdw/callbacks.h"
 #include "storage/store/truncation.h"
-#include "storage/table/table.h"
 
 /* PostgreSQL also restarts the sequences, and no foreign key can lead here. */
 void

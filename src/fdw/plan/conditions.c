@@ -7,11 +7,10 @@
  */
 #include "postgres.h"
 
-#include "access/nbtree.h"
+#include "access/stratnum.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
-#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
@@ -436,8 +435,7 @@ note_listed(Conditions *conditions, Translator *translator, const RestrictInfo *
 static bool
 suits_filter(const Conditions *conditions, const Table *table, const List *condition)
 {
-	const Attribute *attribute =
-		table_attribute(table, (AttrNumber) condition_test(condition).attribute);
+	const Attribute *attribute = test_attribute(table, condition_test(condition));
 
 	if (attribute->kind != ATTRIBUTE_KEY || condition_test(condition).kind == TEST_NULL)
 		return true;
@@ -498,8 +496,7 @@ condition_tests_clustering(const Table *table, const List *condition)
 	ListCell *cell;
 
 	if (condition_is_test(condition))
-		return !attribute_is_shared(
-			table, table_attribute(table, (AttrNumber) condition_test(condition).attribute));
+		return !attribute_is_shared(table, test_attribute(table, condition_test(condition)));
 	foreach (cell, junction_members(condition))
 	{
 		if (condition_tests_clustering(table, lfirst(cell)))

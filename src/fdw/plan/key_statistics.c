@@ -12,7 +12,6 @@
 #include "access/table.h"
 #include "catalog/pg_statistic.h"
 #include "utils/array.h"
-#include "utils/datum.h"
 #include "utils/selfuncs.h"
 #include "utils/syscache.h"
 #include "utils/typcache.h"

@@ -19,7 +19,8 @@
 #include "compat.h"
 #include "fdw/plan/order.h"
 
-const Attribute *
+/* The key attribute that a path key sorts by, if in the way that it is stored or the opposite. */
+static const Attribute *
 pathkey_attribute(const RelOptInfo *rel, const Table *table, const PathKey *pathkey)
 {
 	const EquivalenceClass *class = pathkey->pk_eclass;

@@ -7,10 +7,6 @@
 
 #include "fdw/plan/conditions.h"
 
-/* The key attribute that a path key sorts by, if in the way that it is stored or the opposite. */
-extern const Attribute *pathkey_attribute(const RelOptInfo *rel, const Table *table,
-										  const PathKey *pathkey);
-
 /* Does the operator, which may be invalid, sort the attribute's values as they are stored? */
 extern bool operator_sorts_as_stored(const Attribute *attribute, Oid sort_operator, Oid collation,
 									 bool *descending);

@@ -8,7 +8,7 @@
 #ifndef CLUSTORE_PER_PARTITION_H
 #define CLUSTORE_PER_PARTITION_H
 
-#include "fdw/plan/conditions.h"
+#include "nodes/pathnodes.h"
 
 /* Which end of a partition, in the stored order, the rows are wanted from. */
 #define FROM_FIRST 0x01

@@ -9,8 +9,7 @@
 
 typedef struct Aggregation Aggregation;
 
-/* "spec" has the summaries, and "read" may be another node's.  "slot" is a virtual slot for them.
- */
+/* "slot" is a virtual slot for the spec's summaries.  "read" may be another node's. */
 extern Aggregation *aggregation_create(const ScanSpec *spec, TableRead *read, TupleTableSlot *slot);
 
 /* Call this after each read_start(). */

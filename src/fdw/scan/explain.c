@@ -71,8 +71,7 @@ append_test(Explanation *work, Test test)
 	};
 	StringInfo text = &work->text;
 
-	appendStringInfoString(
-		text, quote_identifier(table_attribute(work->table, (AttrNumber) test.attribute)->name));
+	appendStringInfoString(text, quote_identifier(test_attribute(work->table, test)->name));
 	if (test.kind == TEST_NULL)
 		appendStringInfoString(text, test.passes == PASS_NULL ? " IS NULL" : " IS NOT NULL");
 	else if (test.kind == TEST_LIKE || test.kind == TEST_STARTS_WITH)
@@ -219,7 +218,7 @@ seek_for_conditions(const Explanation *work, const List *conditions, bool revers
 		while (!condition_is_test(condition))
 			condition = linitial(junction_members(condition));
 		test = condition_test(condition);
-		field = table_attribute(work->table, (AttrNumber) test.attribute)->field;
+		field = test_attribute(work->table, test)->field;
 		if (test.passes == PASS_EQUAL && test.kind <= TEST_ALL)
 			continue;
 		if (test.passes &
@@ -304,8 +303,7 @@ explain_aggregates(Explanation *work, const ScanSpec *spec)
 		const char *argument = "*";
 
 		if (summary.attribute != InvalidAttrNumber)
-			argument = quote_identifier(
-				table_attribute(work->table, (AttrNumber) summary.attribute)->name);
+			argument = quote_identifier(table_attribute(work->table, summary.attribute)->name);
 		if (!summary.is_group)
 			aggregates = lappend(aggregates, psprintf("%s(%s)", names[summary.kind], argument));
 	}

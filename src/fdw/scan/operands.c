@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 #include "utils/array.h"
 
-#include "compat.h"
 #include "engine/key/key.h"
 #include "fdw/scan/compare.h"
 #include "fdw/scan/operands.h"
@@ -23,7 +22,7 @@ compare_with(const Attribute *attribute, Test test, NullableDatum operand)
 Predicate
 predicate_of_test(const Table *table, Test test, const NullableDatum *operands)
 {
-	const Attribute *attribute = table_attribute(table, (AttrNumber) test.attribute);
+	const Attribute *attribute = test_attribute(table, test);
 
 	if (test.kind == TEST_NULL)
 		return (Predicate){attribute->field, test.passes, {0}};
@@ -202,7 +201,7 @@ keys_of_array(const Table *table, const Attribute *attribute, Test test, ArrayTy
 static const KeySet *
 keys_of_test(const Table *table, Test test, const NullableDatum *operands)
 {
-	const Attribute *attribute = table_attribute(table, (AttrNumber) test.attribute);
+	const Attribute *attribute = test_attribute(table, test);
 	NullableDatum operand = operands[test.operand];
 	Bytes prefix;
 	bool complete;

@@ -14,12 +14,6 @@
 /* Enough to be worth a seek in every run, and few enough for processes to finish together. */
 #define BLOCKS_PER_PIECE 32
 
-static void
-want_field(TableRead *read, int field)
-{
-	read->projection->wanted[field] = true;
-}
-
 TableRead *
 read_create(Relation relation, ScanSpec spec, List *expressions, PlanState *node)
 {
@@ -44,12 +38,10 @@ read_create(Relation relation, ScanSpec spec, List *expressions, PlanState *node
 	command->predicates = read->predicates;
 	command->predicate_count = list_length(spec.filter);
 	foreach (cell, spec.filter)
-		want_field(
-			read,
-			table_attribute(table, (AttrNumber) condition_test(lfirst(cell)).attribute)->field);
+		read->projection->wanted[test_attribute(table, condition_test(lfirst(cell)))->field] = true;
 	for (int field = table->schema.partition_key_count;
 		 spec.order.interleaved && field < table->schema.key_count; field++)
-		want_field(read, field);
+		read->projection->wanted[field] = true;
 
 	if (spec.purpose != SCAN_TO_READ)
 		read->claim = claim_create(read, node);
@@ -96,8 +88,8 @@ bound_operand(const NullableDatum *values, int operand)
 	return Max(DatumGetInt64(values[operand].value), 0);
 }
 
-void
-read_evaluate(TableRead *read)
+static void
+evaluate_spec(TableRead *read)
 {
 	MemoryContext caller = MemoryContextSwitchTo(read->start_context);
 	NullableDatum *values;
@@ -130,6 +122,16 @@ start_reader(const TableRead *read, Reader *reader)
 	reader_start(reader, read->keys, read->spec.order.interleaved ? NO_READ_LIMITS : read->limits);
 }
 
+static void
+close_reader(TableRead *read, OpenReader *open)
+{
+	if (!open->view)
+		return;
+	merge_count_work(open->view->merge, &read->stats);
+	view_close(open->view);
+	open->view = NULL;
+}
+
 void
 read_open(TableRead *read, OpenReader *open, Snapshot snapshot)
 {
@@ -139,22 +141,12 @@ read_open(TableRead *read, OpenReader *open, Snapshot snapshot)
 	/* A scan of the whole table would only push the hot blocks out of the cache. */
 	if (read->keys || read->limits.per_partition != NO_LIMIT || read->limits.rows != NO_LIMIT)
 		flags |= VIEW_CACHED;
-	read_close(read, open);
+	close_reader(read, open);
 	open->view = view_open(read->table, snapshot, flags);
 	open->reader =
 		reader_create(open->view->merge, &read->projection->command, arena_of(open->view->context));
 	start_reader(read, open->reader);
 	MemoryContextSwitchTo(caller);
-}
-
-void
-read_close(TableRead *read, OpenReader *open)
-{
-	if (!open->view)
-		return;
-	merge_count_work(open->view->merge, &read->stats);
-	view_close(open->view);
-	open->view = NULL;
 }
 
 static void
@@ -202,7 +194,7 @@ void
 read_start(TableRead *read)
 {
 	close_pieces(read);
-	read_evaluate(read);
+	evaluate_spec(read);
 	read->in_partition = false;
 	start_or_open(read, &read->main);
 	if (read->spec.from_both_ends)
@@ -259,10 +251,10 @@ void
 read_end(TableRead *read)
 {
 	if (read->claim)
-		read_close(read, &read->claim->fresh);
+		close_reader(read, &read->claim->fresh);
 	close_pieces(read);
-	read_close(read, &read->opposite);
-	read_close(read, &read->main);
+	close_reader(read, &read->opposite);
+	close_reader(read, &read->main);
 }
 
 ReadStats

@@ -62,10 +62,7 @@ typedef struct TableRead
 /* Opens nothing.  "expressions" are the spec's operands. */
 extern TableRead *read_create(Relation relation, ScanSpec spec, List *expressions, PlanState *node);
 
-/* Evaluates the operands, which is all that EXPLAIN needs; read_start() does it too. */
-extern void read_evaluate(TableRead *read);
-
-/* Starts, or starts again.  An interleaved read leaves the limits to its caller. */
+/* Evaluates the operands and starts, anew.  An interleaved read leaves the limits to its caller. */
 extern void read_start(TableRead *read);
 
 /* A batch at a time across partitions, or a partition at a time.  NULL at either's end. */
@@ -78,6 +75,5 @@ extern ReadStats read_stats(const TableRead *read);
 
 /* Opens a reader of this scan's columns and keys, first closing what was there. */
 extern void read_open(TableRead *read, OpenReader *open, Snapshot snapshot);
-extern void read_close(TableRead *read, OpenReader *open);
 
 #endif

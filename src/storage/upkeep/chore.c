@@ -24,8 +24,7 @@ typedef struct Task
 	Outcome outcome;
 } Task;
 
-/* Before the work's snapshot is taken: REINDEX CONCURRENTLY heeds a worker's locks, and not that.
- */
+/* Call this before taking a snapshot: REINDEX CONCURRENTLY waits for a worker's locks alone. */
 static bool
 lock_parts(Table *table)
 {
