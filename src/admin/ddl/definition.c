@@ -6,7 +6,6 @@
 
 #include "access/genam.h"
 #include "access/htup_details.h"
-#include "access/sysattr.h"
 #include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/objectaddress.h"
@@ -56,32 +55,14 @@ list_checks(Relation relation)
 	return checks;
 }
 
-/* A list of Attribute; a reference to the whole row uses all of them. */
-static List *
-attributes_used(const Table *table, Node *expression)
-{
-	Bitmapset *numbers = NULL;
-	List *used = NIL;
-
-	pull_varattnos(expression, 1, &numbers);
-	for (int i = 0; i < table->attribute_count; i++)
-	{
-		if (table->attributes[i].kind != ATTRIBUTE_DROPPED &&
-			(bms_is_member(i + 1 - FirstLowInvalidHeapAttributeNumber, numbers) ||
-			 bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, numbers)))
-			used = lappend(used, &table->attributes[i]);
-	}
-	return used;
-}
-
 bool
 expression_is_shared(const Table *table, Node *expression)
 {
 	ListCell *cell;
 
-	foreach (cell, attributes_used(table, expression))
+	foreach (cell, attributes_used(table, expression, 1))
 	{
-		if (!attribute_is_shared(table, lfirst(cell)))
+		if (!attribute_is_shared(table, table_attribute(table, (AttrNumber) lfirst_int(cell))))
 			return false;
 	}
 	return true;
@@ -139,8 +120,8 @@ survives_nulls(const Table *table, const Check *check, Bitmapset *nulled)
 		bool affected = false;
 		ListCell *used;
 
-		foreach (used, attributes_used(table, lfirst(cell)))
-			affected |= bms_is_member(((const Attribute *) lfirst(used))->number, nulled);
+		foreach (used, attributes_used(table, lfirst(cell), 1))
+			affected |= bms_is_member(lfirst_int(used), nulled);
 		if (affected &&
 			!is_never_false(eval_const_expressions(
 				NULL, replace_rte_variables(lfirst(cell), 1, 0, replace_with_null, nulled, NULL))))
@@ -167,7 +148,7 @@ only_cell_used(const Table *table, const Check *check, List *used)
 
 	foreach (cell, used)
 	{
-		const Attribute *attribute = lfirst(cell);
+		const Attribute *attribute = table_attribute(table, (AttrNumber) lfirst_int(cell));
 
 		if (attribute->kind == ATTRIBUTE_KEY)
 			continue;
@@ -206,15 +187,15 @@ may_show_bare_statics(Relation relation, const Table *table)
 static void
 check_one(Relation relation, const Table *table, const Check *check)
 {
-	List *used = attributes_used(table, (Node *) check->expression);
+	List *used = attributes_used(table, (Node *) check->expression, 1);
 	const Attribute *value = only_cell_used(table, check, used);
 	Bitmapset *unshared = NULL;
 	ListCell *cell;
 
 	foreach (cell, used)
 	{
-		if (!attribute_is_shared(table, lfirst(cell)))
-			unshared = bms_add_member(unshared, ((const Attribute *) lfirst(cell))->number);
+		if (!attribute_is_shared(table, table_attribute(table, (AttrNumber) lfirst_int(cell))))
+			unshared = bms_add_member(unshared, lfirst_int(cell));
 	}
 	if (value && attribute_is_shared(table, value) && unshared)
 		refuse_check(table, check,

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "executor/executor.h"
-#include "optimizer/optimizer.h"
 
 #include "fdw/callbacks.h"
 #include "fdw/modify/edit.h"
@@ -21,12 +20,12 @@ is_named(const CellWrite *write)
 
 /* Do RETURNING or AFTER triggers see this attribute of the new row? */
 static bool
-is_shown(const Modify *modify, const Attribute *attribute, const Bitmapset *returned)
+is_shown(const Modify *modify, const Attribute *attribute, const List *returned)
 {
 	const TriggerDesc *triggers = modify->target->ri_TrigDesc;
 
-	return (triggers && triggers->trig_update_after_row) || attribute_is_in(attribute, returned) ||
-		   bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, returned);
+	return (triggers && triggers->trig_update_after_row) ||
+		   list_member_int(returned, attribute->number);
 }
 
 /* The executor's new row has unsorted sets, old write times, and the old partition's statics. */
@@ -34,10 +33,9 @@ static void
 plan_reading_back(Modify *modify)
 {
 	const Table *table = modify->table;
-	Bitmapset *returned = NULL;
+	List *returned = attributes_used(table, (Node *) modify->target->ri_returningList,
+									 modify->target->ri_RangeTableIndex);
 
-	pull_varattnos((Node *) modify->target->ri_returningList, modify->target->ri_RangeTableIndex,
-				   &returned);
 	for (int i = 0; i < table->attribute_count; i++)
 	{
 		const Attribute *attribute = &table->attributes[i];

@@ -4,34 +4,12 @@
  */
 #include "postgres.h"
 
-#include "access/sysattr.h"
-#include "optimizer/optimizer.h"
 #include "optimizer/planmain.h"
 #include "optimizer/restrictinfo.h"
 
 #include "fdw/callbacks.h"
 #include "fdw/plan/aggregate_plan.h"
 #include "fdw/plan/estimate.h"
-
-/* The numbers of the attributes that the expressions use. */
-static List *
-attributes_used(const RelOptInfo *rel, const Table *table, List *expressions)
-{
-	Bitmapset *used = NULL;
-	List *numbers = NIL;
-
-	pull_varattnos((Node *) expressions, rel->relid, &used);
-	for (int i = 0; i < table->attribute_count; i++)
-	{
-		const Attribute *attribute = &table->attributes[i];
-
-		if (attribute->kind != ATTRIBUTE_DROPPED &&
-			(bms_is_member(attribute->number - FirstLowInvalidHeapAttributeNumber, used) ||
-			 bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, used)))
-			numbers = lappend_int(numbers, attribute->number);
-	}
-	return numbers;
-}
 
 static ForeignScan *
 plan_rows(PlannerInfo *root, RelOptInfo *rel, const ForeignPath *path, List *tlist, List *clauses)
@@ -49,7 +27,8 @@ plan_rows(PlannerInfo *root, RelOptInfo *rel, const ForeignPath *path, List *tli
 		recheck =
 			extract_actual_clauses(list_difference_ptr(clauses, conditions.local_clauses), false);
 
-	spec.attributes = attributes_used(rel, table, list_concat_copy(rel->reltarget->exprs, local));
+	spec.attributes =
+		attributes_used(table, (Node *) list_concat_copy(rel->reltarget->exprs, local), rel->relid);
 	return make_foreignscan(tlist, local, rel->relid, operands, spec_to_list(&spec), NIL, recheck,
 							NULL);
 }

@@ -356,3 +356,20 @@ attribute_sorts_as_stored(const Attribute *attribute, Oid collation)
 		return OidIsValid(collation) && collation_is_bytewise(collation);
 	return !type_is_enum(attribute->type);
 }
+
+List *
+attributes_used(const Table *table, Node *expression, Index varno)
+{
+	Bitmapset *used = NULL;
+	List *numbers = NIL;
+
+	pull_varattnos(expression, varno, &used);
+	for (int number = 1; number <= table->attribute_count; number++)
+	{
+		if (table->attributes[number - 1].kind != ATTRIBUTE_DROPPED &&
+			(bms_is_member(number - FirstLowInvalidHeapAttributeNumber, used) ||
+			 bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber, used)))
+			numbers = lappend_int(numbers, number);
+	}
+	return numbers;
+}

@@ -82,6 +82,9 @@ extern Table *table_describe(Relation relation);
 /* The numbers of the attributes that the relation's parents are partitioned by, at any level. */
 extern Bitmapset *bounded_attributes(Relation relation);
 
+/* The numbers of the attributes that an expression uses; a whole row uses all of them. */
+extern List *attributes_used(const Table *table, Node *expression, Index varno);
+
 /* These two need no lock, but without one the answer may not last. */
 extern bool relation_is_clustore(Oid relid);
 extern void require_clustore_table(Oid relid);
