@@ -10,7 +10,6 @@
 
 #include "mb/pg_wchar.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/lsyscache.h"
 
 #include "admin/dump/portable.h"
@@ -18,38 +17,6 @@
 #include "engine/key/key.h"
 #include "storage/table/elements.h"
 #include "storage/table/projection.h"
-
-static void
-pin(const char *name, const char *value)
-{
-	set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-}
-
-int
-pin_input_settings(void)
-{
-	int level = NewGUCNestLevel();
-
-	pin("array_nulls", "on");
-	pin("lc_monetary", "C");
-	pin("xmloption", "content");
-	return level;
-}
-
-int
-pin_output_settings(void)
-{
-	int level = pin_input_settings();
-
-	pin("bytea_output", "hex");
-	pin("DateStyle", "ISO, YMD");
-	pin("extra_float_digits", "3");
-	pin("IntervalStyle", "postgres");
-	pin("quote_all_identifiers", "off");
-	pin("search_path", "pg_catalog");
-	pin("TimeZone", "GMT");
-	return level;
-}
 
 static Bytes
 encoded(const Printer *printer, Bytes text)

@@ -32,10 +32,4 @@ extern void print_bound(Printer *printer, TextBound *text, Bound bound);
 /* The row with the layout's columns, valid until the next call. */
 extern Row *print_row(Printer *printer, const Row *row);
 
-/* Sets what output functions look at to fixed values.  End with AtEOXact_GUC(true, result). */
-extern int pin_output_settings(void);
-
-/* The few settings that could make input functions misread that output. */
-extern int pin_input_settings(void);
-
 #endif

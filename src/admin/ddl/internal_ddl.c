@@ -17,13 +17,8 @@
 #include "utils/guc.h"
 
 #include "admin/ddl/internal_ddl.h"
+#include "admin/pin.h"
 #include "storage/store/store.h"
-
-static void
-set_locally(const char *name, const char *value)
-{
-	set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
-}
 
 static void
 run_subcommands(const char *statements)
@@ -74,12 +69,9 @@ execute_internal_ddl(const char *statements)
 {
 	Oid extension = get_extension_oid(EXTENSION_NAME, false);
 	SavedUser saved = become_extension_owner();
-	int level = NewGUCNestLevel();
+	int level = pin_ddl_settings();
 
 	LockDatabaseObject(ExtensionRelationId, extension, 0, AccessShareLock);
-	set_locally("search_path", "pg_catalog, pg_temp");
-	set_locally("default_tablespace", "");
-	set_locally("client_min_messages", "warning");
 	run_as_script(statements, extension);
 	AtEOXact_GUC(true, level);
 	restore_user(saved);

@@ -18,6 +18,7 @@
 
 #include "admin/access.h"
 #include "admin/input.h"
+#include "admin/pin.h"
 #include "admin/printer.h"
 #include "engine/row/collection.h"
 #include "storage/store/view.h"

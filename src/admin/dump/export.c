@@ -13,6 +13,7 @@
 
 #include "admin/dump/labels.h"
 #include "admin/dump/portable.h"
+#include "admin/pin.h"
 #include "admin/printer.h"
 #include "admin/stream.h"
 #include "engine/text/row_cutter.h"

@@ -14,7 +14,7 @@
 #include "admin/dump/importer.h"
 #include "admin/dump/portable.h"
 #include "admin/dump/rehash.h"
-#include "admin/printer.h"
+#include "admin/pin.h"
 #include "storage/write/clock.h"
 
 /* How far beyond the system's time an ordinary role may push the clock, which all tables share. */
