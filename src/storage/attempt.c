@@ -1,6 +1,6 @@
 /*
  * attempt.c
- *	  Catching an error in a subtransaction.
+ *	  Catching an error in a subtransaction, and judging it.
  */
 #include "postgres.h"
 
@@ -39,4 +39,23 @@ attempt(void (*work)(void *), void *argument, bool keep)
 	if (error && error->sqlerrcode == ERRCODE_QUERY_CANCELED)
 		ReThrowError(error);
 	return error;
+}
+
+char *
+public_error_text(const ErrorData *error)
+{
+	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
+	bool is_harmless =
+		error->sqlerrcode == ERRCODE_DATA_CORRUPTED || category == ERRCODE_INSUFFICIENT_RESOURCES ||
+		category == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE || category == ERRCODE_SYSTEM_ERROR;
+
+	return psprintf("%s: %s", unpack_sql_state(error->sqlerrcode),
+					is_harmless ? error->message : "see the server log");
+}
+
+bool
+error_is_transient(const ErrorData *error)
+{
+	return error->sqlerrcode == ERRCODE_LOCK_NOT_AVAILABLE ||
+		   ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_TRANSACTION_ROLLBACK;
 }

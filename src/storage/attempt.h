@@ -12,4 +12,10 @@
  */
 extern ErrorData *attempt(void (*work)(void *), void *argument, bool keep);
 
+/* What anyone may be told of an error: nothing that could quote a key or a value. */
+extern char *public_error_text(const ErrorData *error);
+
+/* Was the work merely in another transaction's way? */
+extern bool error_is_transient(const ErrorData *error);
+
 #endif

@@ -7,12 +7,11 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/table.h"
 #include "funcapi.h"
-#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/snapmgr.h"
-#include "utils/syscache.h"
 
 #include "storage/attempt.h"
 #include "storage/store/runs.h"
@@ -51,11 +50,11 @@ typedef struct Census
 static Relation
 open_if_present(Oid relid)
 {
-	LockRelationOid(relid, AccessShareLock);
-	if (SearchSysCacheExists1(RELOID, ObjectIdGetDatum(relid)))
-		return open_clustore_table(relid, NoLock);
-	UnlockRelationOid(relid, AccessShareLock);
-	return NULL;
+	Relation relation = try_relation_open(relid, AccessShareLock);
+
+	if (relation)
+		require_clustore_table(relid);
+	return relation;
 }
 
 static void

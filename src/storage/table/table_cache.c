@@ -150,8 +150,7 @@ require_clustore_table(Oid relid)
 Relation
 open_clustore_table(Oid relid, LOCKMODE lock)
 {
-	if (lock != NoLock)
-		LockRelationOid(relid, lock);
+	LockRelationOid(relid, lock);
 	require_clustore_table(relid);
 	return table_open(relid, NoLock);
 }

@@ -181,23 +181,3 @@ history_forget(Oid relid)
 	}
 	table_close(history, NoLock);
 }
-
-char *
-public_error_text(const ErrorData *error)
-{
-	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
-	bool is_harmless =
-		error->sqlerrcode == ERRCODE_DATA_CORRUPTED || category == ERRCODE_INSUFFICIENT_RESOURCES ||
-		category == ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE || category == ERRCODE_SYSTEM_ERROR;
-
-	return psprintf("%s: %s", unpack_sql_state(error->sqlerrcode),
-					is_harmless ? error->message : "see the server log");
-}
-
-bool
-error_is_transient(const ErrorData *error)
-{
-	return error->sqlerrcode == ERRCODE_QUERY_CANCELED ||
-		   error->sqlerrcode == ERRCODE_LOCK_NOT_AVAILABLE ||
-		   ERRCODE_TO_CATEGORY(error->sqlerrcode) == ERRCODE_TRANSACTION_ROLLBACK;
-}

@@ -29,10 +29,4 @@ extern void history_record_error(Oid relid, Chore chore, const ErrorData *error)
 /* For a table that is being dropped. */
 extern void history_forget(Oid relid);
 
-/* What anyone may be told of an error: nothing that could quote a key or a value. */
-extern char *public_error_text(const ErrorData *error);
-
-/* Was the work merely cancelled, or in another transaction's way? */
-extern bool error_is_transient(const ErrorData *error);
-
 #endif
