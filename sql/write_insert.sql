@@ -31,6 +31,17 @@ SELECT play(as_heap => true, script => $$
     SELECT added FROM t ORDER BY p DESC, c DESC;  => (6) () (5) (5) (5)
 $$);
 
+-- A domain's default counts for as long as it is there.
+SELECT play($$
+    CREATE DOMAIN usual AS int DEFAULT 5;
+    ALTER TABLE t ADD u usual;
+    INSERT INTO t (p, c, u) VALUES (1, 1, 9), (1, 2, 9);
+    INSERT INTO t (p, c) VALUES (1, 1);
+    ALTER DOMAIN usual DROP DEFAULT;
+    INSERT INTO t (p, c) VALUES (1, 2);
+    SELECT u FROM t ORDER BY p, c;  => (5) (9)
+$$);
+
 -- Of two rows with one key the later wins, be its value greater, less or NULL.
 SELECT play($$
     INSERT INTO t (p, c, a, b) VALUES (1, 1, 9, 'z'), (1, 1, 1, NULL), (1, 2, NULL, 'a'), (1, 2, 1, 'b');  => 4

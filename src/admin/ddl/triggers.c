@@ -18,6 +18,7 @@
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 
 #include "admin/ddl/definition.h"
@@ -176,12 +177,24 @@ follow_alter_table(Oid relid, List *subcommands)
 		reconcile_family(relid, &(Occasion){.subcommands = subcommands});
 }
 
+/* A table's description says which columns have defaults, and a domain's counts. */
+static void
+follow_domain_default(Oid domain)
+{
+	ListCell *cell;
+
+	foreach (cell, find_type_uses(domain))
+		CacheInvalidateRelcacheByRelid(((const TypeUse *) lfirst(cell))->relid);
+}
+
 static void
 follow_alter_domain(Oid domain, const AlterDomainStmt *statement)
 {
 	bool adds = statement->subtype == 'C';
 	ListCell *cell;
 
+	if (statement->subtype == 'T')
+		follow_domain_default(domain);
 	if (adds ? castNode(Constraint, statement->def)->skip_validation
 			 : statement->subtype != 'O' && statement->subtype != 'V')
 		return;
