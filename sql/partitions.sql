@@ -125,6 +125,13 @@ DELETE FROM twin WHERE p = 0 AND c BETWEEN 500 AND 1500;
 DELETE FROM t WHERE p = 0 AND c BETWEEN 500 AND 1500;
 \echo :ROW_COUNT
 
+-- A row that one part of a statement deletes through a child is not updated through the parent.
+BEGIN;
+WITH gone AS (DELETE FROM low WHERE p = 1 AND c = 1 RETURNING c)
+UPDATE t SET v = 'back' WHERE p = 1 AND c = (TABLE gone) RETURNING *;
+SELECT * FROM t WHERE p = 1 AND c = 1;
+ROLLBACK;
+
 -- Only the heap partition's rows have a ctid.
 DELETE FROM low WHERE ctid = '(4294967295,0)';
 DELETE FROM t WHERE (tableoid, ctid) IN (SELECT tableoid, ctid FROM t LIMIT 1);

@@ -9,6 +9,7 @@
 
 #include "access/sysattr.h"
 #include "access/table.h"
+#include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
@@ -280,26 +281,32 @@ removes_statics(PlannerInfo *root, const Table *table)
 	return true;
 }
 
+/* "parent" is known to be the table or an ancestor, which spares a search. */
 static bool
-changes_rows_of(const Query *query, Oid relid)
+changes_rows_of(const Query *query, Oid relid, Oid parent)
 {
-	return (query->commandType == CMD_UPDATE || query->commandType == CMD_DELETE) &&
-		   rt_fetch(query->resultRelation, query->rtable)->relid == relid;
+	Oid target;
+
+	if (query->commandType != CMD_UPDATE && query->commandType != CMD_DELETE)
+		return false;
+	target = rt_fetch(query->resultRelation, query->rtable)->relid;
+	return target == parent || list_member_oid(find_all_inheritors(target, NoLock, NULL), relid);
 }
 
-/* Has the whole statement, with its WITH clause, another UPDATE or DELETE of this one's target? */
+/* Has the whole statement, with its WITH clause, another UPDATE or DELETE of the table's rows? */
 static bool
-has_rival(PlannerInfo *root)
+has_rival(PlannerInfo *root, const Table *table)
 {
-	Oid target = target_relid(root);
+	Oid parent = target_relid(root);
 	int count;
 	ListCell *cell;
 
 	while (root->parent_root)
 		root = root->parent_root;
-	count = changes_rows_of(root->parse, target);
+	count = changes_rows_of(root->parse, table->relid, parent);
 	foreach (cell, root->parse->cteList)
-		count += changes_rows_of((Query *) lfirst_node(CommonTableExpr, cell)->ctequery, target);
+		count += changes_rows_of((Query *) lfirst_node(CommonTableExpr, cell)->ctequery,
+								 table->relid, parent);
 	return count > 1;
 }
 
@@ -311,7 +318,7 @@ clustorePlanForeignModify(PlannerInfo *root, ModifyTable *plan, Index target, in
 	if (plan->operation == CMD_INSERT)
 		return NIL;
 	return list_make3(
-		makeBoolean(bms_membership(root->all_baserels) == BMS_MULTIPLE || has_rival(root)),
+		makeBoolean(bms_membership(root->all_baserels) == BMS_MULTIPLE || has_rival(root, table)),
 		makeBoolean(plan->operation == CMD_DELETE && removes_statics(root, table)),
 		plan_edits(root, table));
 }
@@ -361,10 +368,12 @@ clustorePlanDirectModify(PlannerInfo *root, ModifyTable *plan, Index target, int
 {
 	ForeignScan *scan =
 		plan->operation == CMD_DELETE ? find_bare_scan(outerPlan(plan), target) : NULL;
+	const Table *table = table_of_entry(root, target);
 	ScanSpec spec;
 
 	/* A function in RETURNING may change a row that is yet to be deleted. */
-	if (!scan || has_rival(root) || contain_volatile_functions((Node *) plan->returningLists))
+	if (!scan || has_rival(root, table) ||
+		contain_volatile_functions((Node *) plan->returningLists))
 		return false;
 	spec = spec_from_list(scan->fdw_private);
 	if (spec.filter != NIL || tests_prefix(spec.keys))
@@ -372,7 +381,7 @@ clustorePlanDirectModify(PlannerInfo *root, ModifyTable *plan, Index target, int
 
 	if (plan->returningLists == NIL)
 		spec.attributes = NIL;
-	spec.removes_statics = removes_statics(root, table_of_entry(root, target));
+	spec.removes_statics = removes_statics(root, table);
 	spec.counts_rows = plan->canSetTag;
 	scan->fdw_private = spec_to_list(&spec);
 	scan->operation = CMD_DELETE;
