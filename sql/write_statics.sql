@@ -62,6 +62,13 @@ SELECT play(:'fill' || $$
     TABLE t;                                 => none
 $$);
 
+-- So does one whose view names it, though a barrier keeps that apart from the WHERE clause.
+SELECT play(:'fill' || $$
+    CREATE VIEW first WITH (security_barrier) AS SELECT * FROM t WHERE v = 1;
+    DELETE FROM first WHERE p = 1;  => 1
+    SELECT c, s FROM t WHERE p = 1;  => (2,7)
+$$);
+
 -- One that names none removes them, whatever its plan.
 SELECT play(:'fill' || $$
     DELETE FROM t WHERE p = 1;                                    => 2

@@ -262,14 +262,16 @@ clustoreAddForeignUpdateTargets(PlannerInfo *root, Index target, RangeTblEntry *
 							 target, "wholerow");
 }
 
-/* Does a DELETE's WHERE clause name no clustering or regular column? */
+/* Do a DELETE's WHERE clause, views and policies name no clustering or regular column? */
 static bool
 removes_statics(PlannerInfo *root, const Table *table)
 {
+	int target = root->parse->resultRelation;
 	Bitmapset *named = NULL;
 	int member = -1;
 
-	pull_varattnos((Node *) root->parse->jointree, root->parse->resultRelation, &named);
+	pull_varattnos((Node *) root->parse->jointree, target, &named);
+	pull_varattnos((Node *) planner_rt_fetch(target, root)->securityQuals, target, &named);
 	while ((member = bms_next_member(named, member)) >= 0)
 	{
 		int number = member + FirstLowInvalidHeapAttributeNumber;
