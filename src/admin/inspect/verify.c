@@ -26,14 +26,6 @@
 #include "engine/key/key.h"
 #include "storage/store/staging.h"
 
-/* The attribute numbers of store.h. */
-#define STAGED_KEY 1
-#define RUN_ID 1
-#define RUN_HEADER 2
-#define BLOCK_SEPARATOR 2
-#define BLOCK_NUMBER 3
-#define BLOCK_DATA 4
-
 typedef struct Verifier Verifier;
 typedef void (*Step)(Verifier *verifier);
 
@@ -181,10 +173,10 @@ report_missing_blocks(Verifier *verifier, int64 end)
 static void
 check_block(Verifier *verifier)
 {
-	StoredBlock block = {.number = DatumGetInt32(column_of(verifier, BLOCK_NUMBER))};
+	StoredBlock block = {.number = DatumGetInt32(column_of(verifier, BLOCKS_NUMBER))};
 
 	verifier->place.block = block.number;
-	block.separator = bytes_from_varlena(column_of(verifier, BLOCK_SEPARATOR));
+	block.separator = bytes_from_varlena(column_of(verifier, BLOCKS_SEPARATOR));
 	if (block.number < verifier->next_block)
 		host_corrupt(&verifier->place, "block is out of order");
 	if (block.number < verifier->block_count)
@@ -193,7 +185,7 @@ check_block(Verifier *verifier)
 		verifier->next_block = (int64) block.number + 1;
 	}
 
-	block.data = bytes_from_varlena(column_of(verifier, BLOCK_DATA));
+	block.data = bytes_from_varlena(column_of(verifier, BLOCKS_DATA));
 	if (verifier->audit)
 		audit_block(verifier->audit, &block);
 	else
@@ -209,7 +201,7 @@ check_header(Verifier *verifier)
 	RunHeader *header = ARENA_NEW(arena, RunHeader);
 
 	run_header_parse(header, verifier->place.run,
-					 bytes_copy(bytes_from_varlena(column_of(verifier, RUN_HEADER)), arena),
+					 bytes_copy(bytes_from_varlena(column_of(verifier, RUNS_HEADER)), arena),
 					 schema);
 	verifier->audit = audit_create(schema, header, arena);
 	audit_set_inspector(verifier->audit, verifier->inspector);
@@ -219,7 +211,7 @@ check_header(Verifier *verifier)
 static void
 check_run(Verifier *verifier)
 {
-	verifier->place.run = DatumGetInt64(column_of(verifier, RUN_ID));
+	verifier->place.run = DatumGetInt64(column_of(verifier, RUNS_RUN));
 	ARENA_GROW(arena_of(verifier->context), verifier->runs, verifier->run_count,
 			   verifier->run_capacity);
 	verifier->runs[verifier->run_count++] = verifier->place.run;
@@ -252,7 +244,7 @@ check_runs(Verifier *verifier)
 static void
 check_staged_key(Verifier *verifier)
 {
-	Bytes key = bytes_from_varlena(column_of(verifier, STAGED_KEY));
+	Bytes key = bytes_from_varlena(column_of(verifier, STAGING_KEY));
 	ByteBuf next = buf_make(current_arena());
 	EntryCursor *cursor;
 	Entry entry;
@@ -291,7 +283,7 @@ check_staged(Verifier *verifier)
 		report(verifier, verifier->place,
 			   psprintf(
 				   "staged key %s: %s",
-				   DatumGetCString(DirectFunctionCall1(byteaout, column_of(verifier, STAGED_KEY))),
+				   DatumGetCString(DirectFunctionCall1(byteaout, column_of(verifier, STAGING_KEY))),
 				   fault));
 }
 
@@ -329,11 +321,12 @@ check_tuple(Verifier *verifier)
 	const StoreIds *ids = store_ids(verifier->table);
 	Place *place = &verifier->place;
 
-	if (verifier->relation != ids->staging)
-		place->run = DatumGetInt64(column_of(verifier, RUN_ID));
-	if (verifier->relation == ids->blocks)
+	if (verifier->relation == ids->runs)
+		place->run = DatumGetInt64(column_of(verifier, RUNS_RUN));
+	else if (verifier->relation == ids->blocks)
 	{
-		place->block = DatumGetInt32(column_of(verifier, BLOCK_NUMBER));
+		place->run = DatumGetInt64(column_of(verifier, BLOCKS_RUN));
+		place->block = DatumGetInt32(column_of(verifier, BLOCKS_NUMBER));
 		if (verifier->knows_all_runs &&
 			!bsearch(&place->run, verifier->runs, verifier->run_count, sizeof(int64), compare_ids))
 			report(verifier, *place, "block belongs to no run");

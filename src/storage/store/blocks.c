@@ -19,14 +19,6 @@
 #include "storage/store/shortcuts.h"
 #include "storage/upkeep/progress.h"
 
-typedef enum BlocksColumn
-{
-	BLOCKS_RUN = 1,
-	BLOCKS_SEPARATOR,
-	BLOCKS_NUMBER,
-	BLOCKS_DATA,
-} BlocksColumn;
-
 /* What a tuple takes of its page besides the separator and the block, at most. */
 #define TUPLE_OVERHEAD 56
 

@@ -14,10 +14,6 @@
 #include "engine/key/key.h"
 #include "storage/store/pieces.h"
 
-/* The columns of the blocks' primary key. */
-#define INDEX_RUN 1
-#define INDEX_SEPARATOR 2
-
 typedef struct RunWalk
 {
 	IndexScanDesc scan;
@@ -59,7 +55,7 @@ read_entry(Pieces *pieces, RunWalk *walk)
 	MemoryContextSwitchTo(pieces->piece_context);
 	if (!walk->ended)
 	{
-		Datum separator = index_getattr(scan->xs_itup, INDEX_SEPARATOR, scan->xs_itupdesc, &null);
+		Datum separator = index_getattr(scan->xs_itup, BLOCKS_SEPARATOR, scan->xs_itupdesc, &null);
 		Bytes bytes;
 
 		if (null)
@@ -91,8 +87,8 @@ begin_walk(Pieces *pieces, Snapshot snapshot, int64 run, Bytes start)
 	*walk = (RunWalk){part_begin_scan(&pieces->part, snapshot, lengthof(keys)),
 					  .separator = buf_make(current_arena())};
 	walk->scan->xs_want_itup = true;
-	ScanKeyInit(&keys[0], INDEX_RUN, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(run));
-	ScanKeyInit(&keys[1], INDEX_SEPARATOR, BTGreaterStrategyNumber, F_BYTEAGT,
+	ScanKeyInit(&keys[0], BLOCKS_RUN, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(run));
+	ScanKeyInit(&keys[1], BLOCKS_SEPARATOR, BTGreaterStrategyNumber, F_BYTEAGT,
 				varlena_from_bytes(&target, start));
 	index_rescan(walk->scan, keys, lengthof(keys), NULL, 0);
 	step(pieces, walk);

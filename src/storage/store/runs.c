@@ -12,12 +12,6 @@
 #include "storage/store/runs.h"
 #include "storage/write/clock.h"
 
-typedef enum RunsColumn
-{
-	RUNS_RUN = 1,
-	RUNS_HEADER,
-} RunsColumn;
-
 static const RunHeader *
 current_run(Table *table, Part *part)
 {

@@ -16,14 +16,6 @@
 #include "compat.h"
 #include "storage/store/staging.h"
 
-typedef enum StagingColumn
-{
-	STAGING_KEY = 1,
-	STAGING_TICK,
-	STAGING_ORDINAL,
-	STAGING_ENTRY,
-} StagingColumn;
-
 typedef struct StagingCursor
 {
 	EntryCursor base;

@@ -21,6 +21,28 @@
 #define PUBLIC_SCHEMA "clustore"
 #define PRIVATE_SCHEMA "clustore_data"
 
+typedef enum StagingColumn
+{
+	STAGING_KEY = 1,
+	STAGING_TICK,
+	STAGING_ORDINAL,
+	STAGING_ENTRY,
+} StagingColumn;
+
+typedef enum RunsColumn
+{
+	RUNS_RUN = 1,
+	RUNS_HEADER,
+} RunsColumn;
+
+typedef enum BlocksColumn
+{
+	BLOCKS_RUN = 1,
+	BLOCKS_SEPARATOR,
+	BLOCKS_NUMBER,
+	BLOCKS_DATA,
+} BlocksColumn;
+
 typedef struct SavedUser
 {
 	Oid user;
