@@ -73,6 +73,20 @@ sub upkeep ($self)
 	return $self->emit("SELECT clustore.$function('@{[ pick($self->{table}->stores) ]}') \\gset");
 }
 
+# A table's own chunks bring it back, and change nothing where it still is.
+sub restore ($self)
+{
+	my $store = pick($self->{table}->stores);
+
+	$self->emit(
+		"CREATE TEMP TABLE chunks AS SELECT chunk, clustore.digest('$store') "
+		  . "FROM clustore.export('$store') AS chunk;",
+		chance(0.5) ? "TRUNCATE $store;" : (),
+		"SELECT count(clustore.import('$store', chunk)) FROM chunks \\gset");
+	$self->compare("SELECT clustore.digest('$store') FROM chunks;", 'SELECT digest FROM chunks;');
+	return $self->emit('DROP TABLE chunks;');
+}
+
 # "savepoints" is how many there are, or undef outside a transaction block.
 sub transaction ($self)
 {
@@ -155,6 +169,7 @@ sub new ($class, $seed, $operations)
 			12 => 'upkeep',
 			20 => 'transaction',
 			2 => 'cursor',
+			2 => 'restore',
 			6 => 'settings',
 			0.2 => 'analyze');
 		$self->$step;
