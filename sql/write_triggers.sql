@@ -202,4 +202,14 @@ SELECT play($$
     TABLE t;                             => (1,,1,)
 $$);
 
+-- The rows that a DELETE hides, by removing a required static, have not been changed by its trigger.
+CALL define($$p int, c int, s int OPTIONS (static 'true') NOT NULL$$);
+SELECT play($$
+    INSERT INTO t VALUES (1, 1, 1), (1, 2, 1), (1, 3, 1);
+    CREATE TRIGGER interfere BEFORE DELETE ON t FOR EACH ROW EXECUTE FUNCTION interfere();
+    SET LOCAL play.statement = 'INSERT INTO t VALUES (2, #, 2)';
+    DELETE FROM t WHERE p = 1;  => 3
+    TABLE t;                    => (2,1,2) (2,2,2) (2,3,2)
+$$);
+
 CALL finish();

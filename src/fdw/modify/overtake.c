@@ -10,6 +10,23 @@
 
 #include "fdw/modify/overtake.h"
 
+/* Shown or not: a DELETE that has removed a required static has hidden the rows to come. */
+static const Row *
+find_stored_row(Finder *finder, const RowKey *key)
+{
+	Merge *merge = finder->view->merge;
+	const Row *shown = finder_find(finder, key).row;
+	FragmentKind kind;
+
+	if (shown || key->bare)
+		return shown;
+	merge_seek(merge, slice_of_prefix(row_key_clustering(key)));
+	do
+		kind = merge_next(merge);
+	while (kind == FRAGMENT_MARKER);
+	return kind == FRAGMENT_ROW ? merge->row : NULL;
+}
+
 static const Row *
 find_current_row(Modify *modify, uint64 overtakes)
 {
@@ -25,7 +42,7 @@ find_current_row(Modify *modify, uint64 overtakes)
 		modify->current_snapshot = snapshot;
 		MemoryContextSwitchTo(caller);
 	}
-	return finder_find(&modify->current_rows, &modify->old_key).row;
+	return find_stored_row(&modify->current_rows, &modify->old_key);
 }
 
 void
