@@ -9,7 +9,7 @@
 
 #include "compat.h"
 #include "settings.h"
-#include "storage/write/clock.h"
+#include "storage/times.h"
 
 #define MAX_MEMORY_KB (1024 * 1024)
 

@@ -15,6 +15,7 @@
 #include "admin/dump/portable.h"
 #include "admin/dump/rehash.h"
 #include "admin/pin.h"
+#include "storage/times.h"
 #include "storage/write/clock.h"
 
 /* How far beyond the system's time an ordinary role may push the clock, which all tables share. */

@@ -18,7 +18,7 @@
 #include "storage/store/staging.h"
 #include "storage/upkeep/history.h"
 #include "storage/upkeep/progress.h"
-#include "storage/write/clock.h"
+#include "storage/times.h"
 
 PG_FUNCTION_INFO_V1(clustore_table_size);
 PG_FUNCTION_INFO_V1(clustore_runs);

@@ -35,8 +35,8 @@ const KeySet keyset_empty = {0};
 
 static const KeySet *combine(const KeySet *a, const KeySet *b, bool intersect, Arena *arena);
 
-static KeySet *
-allocate(int capacity, Arena *arena)
+KeySet *
+level_create(int capacity, Arena *arena)
 {
 	KeySet *set = arena_alloc(arena, sizeof(KeySet) + sizeof(KeyInterval) * (size_t) capacity);
 
@@ -44,22 +44,68 @@ allocate(int capacity, Arena *arena)
 	return set;
 }
 
+void
+level_join(KeySet *level)
+{
+	KeyInterval *intervals = level->intervals;
+	int count = 0;
+
+	for (int i = 0; i < level->count; i++)
+	{
+		Slice next = intervals[i].values;
+
+		if (count == 0 || bound_compare(next.start, intervals[count - 1].values.end) > 0)
+			intervals[count++].values = next;
+		else if (bound_compare(next.end, intervals[count - 1].values.end) > 0)
+			intervals[count - 1].values.end = next.end;
+	}
+	level->count = count;
+}
+
+void
+level_complement(KeySet *level)
+{
+	Bound from = BOUND_LOWEST;
+	int count = 0;
+
+	for (int i = 0; i < level->count; i++)
+	{
+		Slice taken = level->intervals[i].values;
+
+		if (bound_compare(from, taken.start) < 0)
+			level->intervals[count++].values = (Slice){from, taken.start};
+		from = taken.end;
+	}
+	if (bound_compare(from, BOUND_HIGHEST) < 0)
+		level->intervals[count++] = (KeyInterval){{from, BOUND_HIGHEST}, NULL};
+	level->count = count;
+}
+
+static const KeySet *
+level_of(Slice values, const KeySet *rest, Arena *arena)
+{
+	KeySet *level = level_create(1, arena);
+
+	level->intervals[level->count++] = (KeyInterval){values, rest};
+	return level;
+}
+
+const KeySet *
+keyset_of_level(int column, const KeySet *level, Arena *arena)
+{
+	if (level->count == 0)
+		return &keyset_empty;
+	for (; column > 0; column--)
+		level = level_of(SLICE_ALL, level, arena);
+	return level;
+}
+
 const KeySet *
 keyset_of(int column, Slice values, Arena *arena)
 {
-	const KeySet *rest = NULL;
-
 	if (bound_compare(values.start, values.end) >= 0)
 		return &keyset_empty;
-	for (; column >= 0; column--)
-	{
-		KeySet *set = allocate(1, arena);
-
-		set->intervals[set->count++] = (KeyInterval){values, rest};
-		rest = set;
-		values = SLICE_ALL;
-	}
-	return rest;
+	return keyset_of_level(column, level_of(values, NULL, arena), arena);
 }
 
 static const KeySet *
@@ -135,7 +181,7 @@ combine(const KeySet *a, const KeySet *b, bool intersect, Arena *arena)
 
 	host_poll();
 	host_weigh_keys(arena);
-	result = allocate(2 * (a->count + b->count), arena);
+	result = level_create(2 * (a->count + b->count), arena);
 	while (bound_compare(position, BOUND_HIGHEST) < 0)
 	{
 		Bound end = BOUND_HIGHEST;

@@ -47,8 +47,18 @@ typedef struct KeyRanges
 
 extern const KeySet keyset_empty;
 
-/* The keys whose column number "column" lies in "values", which is not copied. */
+/* A list of one column's values is built in place, as a level whose intervals have no "rest". */
+extern KeySet *level_create(int capacity, Arena *arena);
+
+/* Joins the intervals that touch.  They must be sorted by their starts. */
+extern void level_join(KeySet *level);
+
+/* Replaces the intervals by the gaps around them.  There must be room for one more. */
+extern void level_complement(KeySet *level);
+
+/* The keys whose column number "column" lies in these values, which are not copied. */
 extern const KeySet *keyset_of(int column, Slice values, Arena *arena);
+extern const KeySet *keyset_of_level(int column, const KeySet *level, Arena *arena);
 
 extern const KeySet *keyset_and(const KeySet *a, const KeySet *b, Arena *arena);
 extern const KeySet *keyset_or(const KeySet *a, const KeySet *b, Arena *arena);

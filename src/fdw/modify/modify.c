@@ -13,7 +13,7 @@
 #include "fdw/modify/modify.h"
 #include "fdw/modify/overtake.h"
 #include "fdw/scan/scan.h"
-#include "storage/write/clock.h"
+#include "storage/times.h"
 
 static Modify *
 create_modify(ModifyTableState *node, ResultRelInfo *target)

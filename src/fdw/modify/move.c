@@ -7,6 +7,7 @@
 #include "utils/snapmgr.h"
 
 #include "fdw/modify/move.h"
+#include "storage/times.h"
 #include "storage/write/clock.h"
 
 static _Noreturn void

@@ -58,39 +58,13 @@ slices_passing(const Table *table, Predicate predicate, KeyInterval *out)
 	return 1;
 }
 
-static KeySet *
-level_create(int capacity)
-{
-	KeySet *level =
-		arena_alloc(current_arena(), sizeof(KeySet) + sizeof(KeyInterval) * (size_t) capacity);
-
-	level->count = 0;
-	return level;
-}
-
-/* The keys whose column number "field" lies in one of the level's intervals. */
-static const KeySet *
-keys_of_level(int field, const KeySet *level)
-{
-	if (level->count == 0)
-		return &keyset_empty;
-	for (; field > 0; field--)
-	{
-		KeySet *parent = level_create(1);
-
-		parent->intervals[parent->count++] = (KeyInterval){SLICE_ALL, level};
-		level = parent;
-	}
-	return level;
-}
-
 static const KeySet *
 keys_passing(const Table *table, Predicate predicate)
 {
-	KeySet *level = level_create(2);
+	KeySet *level = level_create(2, current_arena());
 
 	level->count = slices_passing(table, predicate, level->intervals);
-	return keys_of_level(predicate.field, level);
+	return keyset_of_level(predicate.field, level, current_arena());
 }
 
 static const KeySet *
@@ -128,46 +102,6 @@ compare_starts(const void *a, const void *b, void *unused)
 						 ((const KeyInterval *) b)->values.start);
 }
 
-/* Sorts intervals that are in any order, and joins those that touch. */
-static void
-level_normalize(KeySet *level)
-{
-	KeyInterval *intervals = level->intervals;
-	int count = 0;
-
-	qsort_interruptible(intervals, level->count, sizeof(KeyInterval), compare_starts, NULL);
-	for (int i = 0; i < level->count; i++)
-	{
-		Slice next = intervals[i].values;
-
-		if (count == 0 || bound_compare(next.start, intervals[count - 1].values.end) > 0)
-			intervals[count++].values = next;
-		else if (bound_compare(next.end, intervals[count - 1].values.end) > 0)
-			intervals[count - 1].values.end = next.end;
-	}
-	level->count = count;
-}
-
-/* Replaces the intervals by the gaps around them.  There must be room for one more. */
-static void
-level_complement(KeySet *level)
-{
-	Bound from = BOUND_LOWEST;
-	int count = 0;
-
-	for (int i = 0; i < level->count; i++)
-	{
-		Slice taken = level->intervals[i].values;
-
-		if (bound_compare(from, taken.start) < 0)
-			level->intervals[count++].values = (Slice){from, taken.start};
-		from = taken.end;
-	}
-	if (bound_compare(from, BOUND_HIGHEST) < 0)
-		level->intervals[count++] = (KeyInterval){{from, BOUND_HIGHEST}};
-	level->count = count;
-}
-
 /* ANY is the union of what passes, and ALL is whatever the union of what fails leaves. */
 static const KeySet *
 keys_of_array(const Table *table, const Attribute *attribute, Test test, ArrayType *array)
@@ -182,7 +116,7 @@ keys_of_array(const Table *table, const Attribute *attribute, Test test, ArrayTy
 	if (test.kind == TEST_ALL && (count == 0 || array_contains_nulls(array)))
 		return count == 0 ? NULL : &keyset_empty;
 
-	level = level_create(count * slices_each + 1);
+	level = level_create(count * slices_each + 1, current_arena());
 	while (array_iterate(iterator, &element.value, &element.isnull))
 	{
 		Predicate predicate = compare_with(attribute, test, element);
@@ -192,10 +126,11 @@ keys_of_array(const Table *table, const Attribute *attribute, Test test, ArrayTy
 		predicate.passes ^= flip;
 		level->count += slices_passing(table, predicate, &level->intervals[level->count]);
 	}
-	level_normalize(level);
+	qsort_interruptible(level->intervals, level->count, sizeof(KeyInterval), compare_starts, NULL);
+	level_join(level);
 	if (test.kind == TEST_ALL)
 		level_complement(level);
-	return keys_of_level(attribute->field, level);
+	return keyset_of_level(attribute->field, level, current_arena());
 }
 
 static const KeySet *

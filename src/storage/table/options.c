@@ -12,9 +12,11 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
+#include "engine/schema.h"
 #include "engine/text/name_list.h"
+#include "storage/host.h"
 #include "storage/table/options.h"
-#include "storage/write/clock.h"
+#include "storage/times.h"
 
 #define DEFAULT_GC_GRACE USECS_PER_HOUR
 #define DEFAULT_COMPRESSION_LEVEL 3

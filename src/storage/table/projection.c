@@ -8,6 +8,7 @@
 
 #include "storage/table/elements.h"
 #include "storage/table/projection.h"
+#include "storage/times.h"
 #include "storage/write/clock.h"
 
 static bool
