@@ -110,4 +110,15 @@ SELECT pg_sleep(0.002);
 SELECT count(*) FROM brief;
 COMMIT;
 
+-- A procedure's present moves on when it commits, though it is all one statement.
+DO $$
+BEGIN
+    INSERT INTO brief VALUES (3, 3);
+    PERFORM pg_sleep(0.002);
+    COMMIT;
+    ASSERT NOT EXISTS (TABLE brief);
+    INSERT INTO brief VALUES (4, 4);
+    ASSERT (SELECT p FROM brief) = 4;
+END $$;
+
 CALL finish();

@@ -132,8 +132,13 @@ clock_raise(Table *table, int64 time)
 int64
 clock_now(void)
 {
+	TimestampTz start = GetCurrentTransactionStartTimestamp();
+
 	if (setting_test_clock.is_set)
 		return setting_test_clock.value;
-	return time_from_timestamp(IsolationUsesXactSnapshot() ? GetCurrentTransactionStartTimestamp()
-														   : GetCurrentStatementStartTimestamp());
+
+	/* In a procedure that commits, the transaction is younger than the statement. */
+	if (!IsolationUsesXactSnapshot())
+		start = Max(start, GetCurrentStatementStartTimestamp());
+	return time_from_timestamp(start);
 }
