@@ -99,6 +99,17 @@ SELECT play($$
     SELECT e FROM t ORDER BY c;  => ({a: 1, b: 2}) ({a: 1}) ({a: 0}) ({a: 1}) ({a: 1}) ({a: 6})
 $$);
 
+-- A volatile operand runs once for each row, however deep in a subquery.
+SELECT play($$
+    CREATE SEQUENCE n;
+    INSERT INTO t (p, c) VALUES (1, 1);
+    UPDATE t SET e = e || (SELECT jsonb_build_object('a', nextval('n')) WHERE c > 0);
+    UPDATE t SET e = e || (SELECT jsonb_build_object('b', (SELECT nextval('n') WHERE c > 0)));
+    UPDATE t SET e = e || (WITH w AS (SELECT nextval('n') AS c WHERE c > 0) SELECT to_jsonb(w) FROM w);
+    UPDATE t SET e = e || (SELECT to_jsonb(s) FROM (SELECT (SELECT nextval('n') + c) AS d LIMIT 1) s);
+    SELECT e, currval('n') FROM t;  => ({a: 1, b: 2, c: 3, d: 5},4)
+$$);
+
 -- Each element has its own life, which changes to the others and a move leave alone.
 CALL define($$p int, c int, s int[] OPTIONS (collection 'set'), l int[] OPTIONS (collection 'list'),
               m jsonb OPTIONS (collection 'map'), v int$$);
@@ -106,7 +117,7 @@ CALL define($$p int, c int, s int[] OPTIONS (collection 'set'), l int[] OPTIONS 
 \set lives :lives 'SET LOCAL clustore.ttl = ''20 s''; UPDATE t SET s = s || 3, l = l || 3, m = m || ''{"c": 3}'';'
 \set lives :lives 'UPDATE t SET s = array_remove(s, 1), l = array_remove(l, 1), m = m - ''a'';'
 SELECT play(:'lives' || $$
-    UPDATE t SET m = coalesce(m, '{}') || '{"d": 4}';
+    UPDATE t SET m = coalesce(m, '{}') || (SELECT jsonb '{"d": 4}' WHERE c > 0);
     UPDATE t SET c = 2;
     TABLE t;  => (1,2,{2,3},{2,3},{b: 2, c: 3, d: 4},)
     CALL at(10);

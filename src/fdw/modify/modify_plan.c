@@ -166,6 +166,27 @@ compares_as_column(Node *call, const Attribute *attribute)
 		   (equality_is_bytewise(collation) && equality_is_bytewise(attribute->collation));
 }
 
+/* Subqueries have been planned by now, which hides them from contain_volatile_functions(). */
+static bool
+has_volatile_subplan(Node *node, void *global)
+{
+	if (node == NULL)
+		return false;
+	if (IsA(node, Query))
+		return query_tree_walker((Query *) node, has_volatile_subplan, global, 0);
+	if (IsA(node, SubPlan))
+	{
+		const PlannerInfo *subroot =
+			list_nth(((PlannerGlobal *) global)->subroots, ((SubPlan *) node)->plan_id - 1);
+
+		if (contain_volatile_functions((Node *) subroot->parse) ||
+			has_volatile_subplan((Node *) subroot->parse, global) ||
+			has_volatile_subplan((Node *) subroot->init_plans, global))
+			return true;
+	}
+	return expression_tree_walker(node, has_volatile_subplan, global);
+}
+
 /* Recognizes the edit in the expression that is assigned to the target's column "number". */
 static CollectionEdit
 match_edit(PlannerInfo *root, Node *expression, int number, Node **operand)
@@ -185,7 +206,7 @@ match_edit(PlannerInfo *root, Node *expression, int number, Node **operand)
 
 		/* An operand that is handed over is evaluated twice, and compared with stored elements. */
 		if (pattern->edit < EDIT_PUT ||
-			(!contain_volatile_functions(*operand) &&
+			(!contain_volatile_functions(*operand) && !has_volatile_subplan(*operand, root->glob) &&
 			 getBaseType(exprType(call)) == getBaseType(exprType(expression))))
 			return pattern->edit;
 	}
