@@ -109,6 +109,29 @@ BEGIN;
 CREATE DOMAIN pg_temp.fleeting AS int;
 ALTER TABLE t ADD f pg_temp.fleeting;
 ROLLBACK;
+BEGIN;
+CREATE COLLATION pg_temp.fleeting FROM "C";
+ALTER TABLE t ADD f text COLLATE pg_temp.fleeting;
+ROLLBACK;
+
+-- No row is written after a change that was missed, until the next ALTER has caught up with it.
+CREATE DOMAIN pg_temp.fleeting AS int;
+CREATE DOMAIN lasting AS pg_temp.fleeting;
+ALTER TABLE t ADD f lasting NOT NULL DEFAULT 1, ALTER v SET NOT NULL;
+DISCARD TEMP;
+INSERT INTO t VALUES (3, 3);
+ALTER TABLE t OWNER TO CURRENT_USER;
+ALTER EVENT TRIGGER clustore_after_ddl DISABLE;
+BEGIN;
+ALTER TABLE t ALTER v DROP NOT NULL;
+INSERT INTO t VALUES (3, NULL);
+ROLLBACK;
+ALTER TABLE t ADD w int DEFAULT 8;
+ALTER EVENT TRIGGER clustore_after_ddl ENABLE ALWAYS;
+INSERT INTO t VALUES (3, 3, 3);
+ALTER TABLE t OWNER TO CURRENT_USER;
+INSERT INTO t VALUES (3, 3, 3);
+TABLE t ORDER BY p;
 DROP FOREIGN TABLE t;
 DROP TABLE base;
 

@@ -9,6 +9,7 @@
 #include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/objectaddress.h"
+#include "catalog/pg_collation.h"
 #include "catalog/pg_constraint.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
@@ -233,6 +234,13 @@ check_parents(Relation relation, const Table *table)
 	}
 }
 
+static bool
+is_temporary(Oid catalog, Oid object)
+{
+	return OidIsValid(object) &&
+		   isAnyTempNamespace(get_object_namespace(&(ObjectAddress){catalog, object}));
+}
+
 /* The end of a session drops its temporary objects without firing an event trigger. */
 static void
 check_persistence(Relation relation, const Table *table)
@@ -243,11 +251,12 @@ check_persistence(Relation relation, const Table *table)
 	for (int i = 0; i < table->attribute_count; i++)
 	{
 		Form_pg_attribute form = TupleDescAttr(RelationGetDescr(relation), i);
-		ObjectAddress type = {TypeRelationId, form->atttypid};
 
-		if (!form->attisdropped && isAnyTempNamespace(get_object_namespace(&type)))
+		if (!form->attisdropped && (is_temporary(TypeRelationId, form->atttypid) ||
+									is_temporary(CollationRelationId, form->attcollation)))
 			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("column \"%s\" of clustore table \"%s\" cannot have a temporary type",
+					errmsg("column \"%s\" of clustore table \"%s\" cannot have a temporary type "
+						   "or collation",
 						   NameStr(form->attname), table->name));
 	}
 }

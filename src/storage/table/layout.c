@@ -291,7 +291,21 @@ layout_schema(const Layout *layout, const Table *table)
 	return schema;
 }
 
-/* They differ only until an ALTER's event trigger has run, or if it was disabled. */
+/*
+ * Writes must also wait for a new column, or the end of a NOT NULL, to be
+ * recorded.  Whoever does that takes all rows to be older than the change, and
+ * gives them the default, or deletes those that lack the value.
+ */
+static bool
+columns_match(const ColumnLayout *before, const ColumnLayout *after)
+{
+	if (!layout_keeps_place(before, after) ||
+		(column_is_required(before) && !column_is_required(after)))
+		return false;
+	return !column_is_stored(after) || (column_is_stored(before) && before->type == after->type);
+}
+
+/* They differ only until an ALTER's event trigger has run, or if none fired. */
 void
 layout_require_match(Relation relation, const Table *table)
 {
@@ -303,13 +317,13 @@ layout_require_match(Relation relation, const Table *table)
 		const ColumnLayout *before = layout_column(recorded, i);
 		const ColumnLayout *after = layout_column(current, i);
 
-		if (!layout_keeps_place(before, after) ||
-			(column_is_stored(before) && column_is_stored(after) && before->type != after->type))
+		if (!columns_match(before, after))
 			ereport(
 				ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 				errmsg("definition of table \"%s\" does not match its stored data", table->name),
-				errdetail("Column \"%s\" is being altered, or was altered while the "
-						  "extension's event triggers were disabled.",
-						  after->name ? after->name : before->name));
+				errdetail("Column \"%s\" is being altered, or was altered without firing the "
+						  "extension's event triggers.",
+						  after->name ? after->name : before->name),
+				errhint("Any ALTER FOREIGN TABLE completes the change, or says why it cannot."));
 	}
 }

@@ -53,7 +53,7 @@ extern bool layout_keeps_place(const ColumnLayout *before, const ColumnLayout *a
 /* The schema that the data was written under, with the options of today's. */
 extern Schema layout_schema(const Layout *layout, const Table *table);
 
-/* Raises an error unless the stored bytes can be read as "table" describes them. */
+/* Raises an error unless the stored bytes can be read and written as "table" describes them. */
 extern void layout_require_match(Relation relation, const Table *table);
 
 static inline bool
