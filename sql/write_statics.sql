@@ -82,6 +82,18 @@ $$ || :'fill' || $$
     TABLE t;                                                      => none
 $$);
 
+-- The rows that a trigger spares keep their statics.
+CREATE FUNCTION spare() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+SELECT play(:'fill' || $$
+    CREATE TRIGGER spare BEFORE DELETE ON t FOR EACH ROW WHEN (OLD.v = 2) EXECUTE FUNCTION spare();
+    INSERT INTO t (p, c) VALUES (1, 3), (3, 2);
+    DELETE FROM t USING (VALUES (1), (3), (2), (1), (3)) u (n) WHERE p = n;  => 5
+    TABLE t;                    => (1,2,7,2)
+    UPDATE t SET v = 0;
+    DELETE FROM t WHERE p = 1;  => 1
+    TABLE t;                    => none
+$$);
+
 -- A static applies from a run that holds nothing of the slice.
 SELECT play($$
     INSERT INTO t VALUES (1, 1, 1, 1);

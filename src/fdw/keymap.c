@@ -12,7 +12,7 @@
 typedef struct KeyMapEntry
 {
 	Bytes key;
-	int64 time;
+	int64 value;
 	char status;
 } KeyMapEntry;
 
@@ -34,14 +34,14 @@ key_map_create(MemoryContext context)
 }
 
 bool
-key_map_set(KeyMap *map, Bytes key, int64 time)
+key_map_set(KeyMap *map, Bytes key, int64 value)
 {
 	bool found;
 	KeyMapEntry *entry = keymap_insert(map, key, &found);
 
 	if (!found)
 		entry->key = bytes_copy(key, arena_of(map->ctx));
-	entry->time = time;
+	entry->value = value;
 	return !found;
 }
 
@@ -50,5 +50,5 @@ key_map_get(KeyMap *map, Bytes key, int64 otherwise)
 {
 	const KeyMapEntry *entry = keymap_lookup(map, key);
 
-	return entry ? entry->time : otherwise;
+	return entry ? entry->value : otherwise;
 }

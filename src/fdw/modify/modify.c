@@ -264,8 +264,8 @@ modify_claim(Modify *modify)
 	return modify->claim;
 }
 
-Found
-modify_find_old_row(Modify *modify)
+Finder *
+modify_old_rows(Modify *modify)
 {
 	Snapshot snapshot = claim_snapshot(modify_claim(modify));
 	Finder *finder = &modify->old_rows;
@@ -278,7 +278,13 @@ modify_find_old_row(Modify *modify)
 		*finder = finder_open(view_open(modify->table, snapshot, VIEW_CACHED));
 		MemoryContextSwitchTo(caller);
 	}
-	return finder_find(finder, &modify->old_key);
+	return finder;
+}
+
+Found
+modify_find_old_row(Modify *modify)
+{
+	return finder_find(modify_old_rows(modify), &modify->old_key);
 }
 
 Vacancies *

@@ -50,7 +50,7 @@ typedef struct Modify
 	KeyMap *done; /* NULL if no row can come twice */
 	Claim *claim; /* see modify_claim() */
 
-	Finder old_rows; /* see modify_find_old_row() */
+	Finder old_rows; /* see modify_old_rows() */
 
 	Finder current_rows; /* see overtake.h; it was opened at these two */
 	uint64 current_overtakes;
@@ -58,6 +58,7 @@ typedef struct Modify
 
 	ByteBuf last_partition; /* see modify_partition_is_new() */
 	KeyMap *list_orders;    /* by partition, for static lists; NULL until needed */
+	KeyMap *rows_left;      /* likewise, for a DELETE that has a BEFORE trigger */
 } Modify;
 
 /* Makes row_context current, empty, and returns the caller's context. */
@@ -86,7 +87,8 @@ extern bool modify_take_old_row(Modify *modify, TupleTableSlot *plan_slot);
 /* The claim of the scan that finds the statement's rows. */
 extern Claim *modify_claim(Modify *modify);
 
-/* The old row's cells, as the scan saw them. */
+/* The table, and the old row's cells, as the scan saw them. */
+extern Finder *modify_old_rows(Modify *modify);
 extern Found modify_find_old_row(Modify *modify);
 
 extern Vacancies *modify_vacancies(Modify *modify);

@@ -103,6 +103,17 @@ finder_survey(Finder *finder, const RowKey *key)
 	return state;
 }
 
+int64
+finder_count_rows(Finder *finder, const RowKey *key)
+{
+	int64 count = 0;
+
+	for (const Batch *batch = first_row(finder, key, NULL); batch;
+		 batch = reader_next(finder->reader))
+		count += batch->count;
+	return count;
+}
+
 bool
 lookup_values(Table *table, const RowKey *key, Snapshot snapshot, TupleTableSlot *slot)
 {

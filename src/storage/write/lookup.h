@@ -41,6 +41,9 @@ extern void finder_close(Finder *finder);
 extern Found finder_find(Finder *finder, const RowKey *key);
 extern KeyState finder_survey(Finder *finder, const RowKey *key);
 
+/* Of the key's partition; statics alone make none. */
+extern int64 finder_count_rows(Finder *finder, const RowKey *key);
+
 /* These two see this command's writes.  The first stores the row as a query would show it. */
 extern bool lookup_values(Table *table, const RowKey *key, Snapshot snapshot, TupleTableSlot *slot);
 extern bool partition_shows_nothing(Table *table, const RowKey *key, Snapshot snapshot);
