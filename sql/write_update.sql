@@ -39,6 +39,9 @@ SELECT play(as_heap => true, script => :'fill' || $$
     TABLE t;  => (2,1,0,x) (2,3,23,x)
     WITH d AS (DELETE FROM t RETURNING *) INSERT INTO t SELECT p, c, a + 1 FROM d RETURNING p;   => (2) (2)
     TABLE t;  => (2,1,1,) (2,3,24,)
+    WITH d AS (DELETE FROM t WHERE p = 2 RETURNING *)
+        INSERT INTO t SELECT p, c, a + 1 FROM d ON CONFLICT DO NOTHING RETURNING p;  => (2) (2)
+    TABLE t;  => (2,1,2,) (2,3,25,)
 $$);
 
 -- Changes of key.

@@ -29,9 +29,7 @@ typedef struct SliceDelete
 	KeyRanges slices;
 	bool by_slice;      /* or else row by row */
 	int64 singly_after; /* the read's own, while that is overridden */
-	int64 rows;
-	bool saw_bare_row;
-	int64 statics_time;
+	bool saw_rows;
 } SliceDelete;
 
 void
@@ -81,9 +79,7 @@ begin_partition(SliceDelete *work)
 	work->singly_after = read->projection->command.singly_after;
 	if (!work->by_slice)
 		read->projection->command.singly_after = NO_TIME;
-	work->rows = 0;
-	work->saw_bare_row = false;
-	work->statics_time = read->claim->cutoff;
+	work->saw_rows = false;
 	return true;
 }
 
@@ -95,16 +91,39 @@ delete_key(SliceDelete *work, Bytes clustering, int64 time)
 	mutation_delete_key(work->mutation, buf_bytes(&work->key), time);
 }
 
+/* Writes the tombstones that the partition gets whatever its rows. */
+static void
+delete_slices(SliceDelete *work, int64 statics_time, bool shows_bare_row)
+{
+	const TableRead *read = work->scan.read;
+	int64 cutoff = read->claim->cutoff;
+	bool whole = read->spec.removes_statics;
+	bool covered = whole && work->by_slice && statics_time == cutoff;
+
+	for (int i = 0; work->by_slice && i < work->slices.count; i++)
+	{
+		const KeyRange *range = &work->slices.items[i];
+
+		if (range->whole ||
+			(slice_is_all(range->slice) && (whole || !schema_has_clustering(&read->table->schema))))
+			delete_key(work, range->slice.start.prefix, cutoff);
+		else
+			mutation_delete_range(work->mutation, work->partition, range->slice, cutoff);
+	}
+	if ((whole || shows_bare_row) && !covered)
+		mutation_delete_statics(work->mutation, work->partition, statics_time);
+}
+
+/* The slices go first: whoever gets a row from RETURNING must find its key free. */
 static void
 delete_batch(SliceDelete *work, const Batch *batch)
 {
 	const Claim *claim = work->scan.read->claim;
 	int64 time = batch->row ? claim_deletion_time(claim, batch->row) : claim->cutoff;
 
-	if (work->rows == 0)
-		work->statics_time = claim_deletion_time(claim, batch->head);
-	work->rows += batch->count;
-	work->saw_bare_row |= batch->bare;
+	if (!work->saw_rows)
+		delete_slices(work, claim_deletion_time(claim, batch->head), batch->bare);
+	work->saw_rows = true;
 	if (!batch->bare && (!work->by_slice || time > claim->cutoff))
 		delete_key(work, batch->clustering, time);
 }
@@ -124,33 +143,17 @@ static void
 end_partition(SliceDelete *work)
 {
 	TableRead *read = work->scan.read;
-	int64 cutoff = read->claim->cutoff;
-	bool whole = read->spec.removes_statics;
-	bool covered = whole && work->by_slice && work->statics_time == cutoff;
 
 	read->projection->command.singly_after = work->singly_after;
-	if (work->rows == 0 && read->claim->uses_clock)
-	{
-		if (whole)
-			delete_hidden_statics(work);
+	if (work->saw_rows)
 		return;
-	}
-
-	for (int i = 0; work->by_slice && i < work->slices.count; i++)
-	{
-		const KeyRange *range = &work->slices.items[i];
-
-		if (range->whole ||
-			(slice_is_all(range->slice) && (whole || !schema_has_clustering(&read->table->schema))))
-			delete_key(work, range->slice.start.prefix, cutoff);
-		else
-			mutation_delete_range(work->mutation, work->partition, range->slice, cutoff);
-	}
-	if ((whole || work->saw_bare_row) && !covered)
-		mutation_delete_statics(work->mutation, work->partition, work->statics_time);
+	if (!read->claim->uses_clock)
+		delete_slices(work, read->claim->cutoff, false);
+	else if (read->spec.removes_statics)
+		delete_hidden_statics(work);
 }
 
-/* Returns the next rows that have been, or are about to be, deleted. */
+/* Deletes the next rows, and returns them. */
 static const Batch *
 delete_next(SliceDelete *work)
 {
