@@ -9,6 +9,9 @@
 /* Past this size, doubling would reserve much that is never used. */
 #define DOUBLING_LIMIT ((size_t) 16 << 20)
 
+/* The bit of each of a varint's first eight bytes that tells that more follow. */
+#define MORE_BITS UINT64_C(0x8080808080808080)
+
 Bytes
 bytes_copy(Bytes bytes, Arena *arena)
 {
@@ -50,20 +53,58 @@ parser_make_checked(Bytes bytes, uint32_t seed, const Place *place)
 	return in;
 }
 
-uint64_t
-parse_long_varint(Parser *in)
+/* Gives each seven of the low 56 bits a byte: halves move apart, then quarters, then eighths. */
+static inline uint64_t
+spread_bits(uint64_t bits)
 {
-	size_t most = LESSER(in->left, MAX_VARINT_SIZE);
-	uint64_t value = 0;
+	bits = (bits & UINT64_C(0x000000000FFFFFFF)) | (bits & UINT64_C(0x00FFFFFFF0000000)) << 4;
+	bits = (bits & UINT64_C(0x00003FFF00003FFF)) | (bits & UINT64_C(0x0FFFC0000FFFC000)) << 2;
+	return (bits & UINT64_C(0x007F007F007F007F)) | (bits & UINT64_C(0x3F803F803F803F80)) << 1;
+}
 
-	for (size_t i = 0; i < most; i++)
+static inline uint64_t
+gather_bits(uint64_t bits)
+{
+	bits = (bits & UINT64_C(0x007F007F007F007F)) | (bits & UINT64_C(0x7F007F007F007F00)) >> 1;
+	bits = (bits & UINT64_C(0x00003FFF00003FFF)) | (bits & UINT64_C(0x3FFF00003FFF0000)) >> 2;
+	return (bits & UINT64_C(0x000000000FFFFFFF)) | (bits & UINT64_C(0x0FFFFFFF00000000)) >> 4;
+}
+
+uint8_t *
+put_long_varint(uint8_t *at, uint64_t value)
+{
+	int last = (63 - __builtin_clzll(value)) / 7;
+
+	store_word(at, spread_bits(value) | MORE_BITS);
+	at[8] = (uint8_t) (value >> 56 | 0x80);
+	at[9] = 1;
+	at[last] &= 0x7F;
+	return at + last + 1;
+}
+
+/* Times and floats take eight bytes or more, so those are read at once if they are there. */
+Varint
+peek_long_varint(Bytes bytes, const Place *place)
+{
+	Varint varint = {0};
+
+	if (bytes.size >= sizeof(uint64_t))
 	{
-		value |= (uint64_t) (in->at[i] & 0x7F) << (7 * i);
-		if (in->at[i] < 0x80)
-		{
-			parse_bytes(in, i + 1);
-			return value;
-		}
+		uint64_t word = load_word(bytes.data);
+		uint64_t ends = ~word & MORE_BITS;
+
+		if (ends != 0)
+			return (Varint){gather_bits(word & (ends ^ (ends - 1))),
+							(size_t) __builtin_ctzll(ends) / 8 + 1};
+		varint = (Varint){gather_bits(word), sizeof(word)};
 	}
-	host_corrupt(in->place, "integer does not end");
+	while (varint.size < LESSER(bytes.size, MAX_VARINT_SIZE))
+	{
+		uint8_t byte = bytes.data[varint.size];
+
+		varint.value |= (uint64_t) (byte & 0x7F) << (7 * varint.size++);
+		if (byte < 0x80)
+			return varint;
+	}
+	host_corrupt(place, "integer does not end");
 }

@@ -49,6 +49,23 @@ big_endian(uint64_t word)
 	return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? word : __builtin_bswap64(word);
 }
 
+/* Eight little-endian bytes, at any alignment. */
+static inline uint64_t
+load_word(const uint8_t *at)
+{
+	uint64_t word;
+
+	memcpy(&word, at, sizeof(word));
+	return little_endian(word);
+}
+
+static inline void
+store_word(uint8_t *at, uint64_t word)
+{
+	word = little_endian(word);
+	memcpy(at, &word, sizeof(word));
+}
+
 /* Most keys are one number, for which a call to memcmp() costs more than the work. */
 static inline bool
 is_word_sized(size_t size)
@@ -147,11 +164,28 @@ buf_put_byte(ByteBuf *buf, uint8_t byte)
 	buf->size++;
 }
 
+/* The put_ functions write into reserved room, and return the place after what they wrote. */
+static inline uint8_t *
+put_bytes(uint8_t *at, Bytes bytes)
+{
+	size_t word = sizeof(uint64_t);
+
+	/* Two words that may overlap cover most keys, at a fraction of the cost of a call. */
+	if (bytes.size >= word && bytes.size <= 2 * word)
+	{
+		memcpy(at, bytes.data, word);
+		memcpy(at + bytes.size - word, bytes.data + bytes.size - word, word);
+	}
+	else if (bytes.size > 0)
+		memcpy(at, bytes.data, bytes.size);
+	return at + bytes.size;
+}
+
 static inline void
 buf_put(ByteBuf *buf, Bytes bytes)
 {
 	if (bytes.size > 0)
-		memcpy(buf_reserve(buf, bytes.size), bytes.data, bytes.size);
+		put_bytes(buf_reserve(buf, bytes.size), bytes);
 	buf->size += bytes.size;
 }
 
@@ -163,14 +197,20 @@ buf_set(ByteBuf *buf, Bytes bytes)
 	buf_put(buf, bytes);
 }
 
-/* These two write into reserved room, and return the place after what they wrote. */
+extern uint8_t *put_long_varint(uint8_t *at, uint64_t value);
+
+/* Needs room for MAX_VARINT_SIZE.  No branch parts one byte from two: it would be hard to predict.
+ */
 static inline uint8_t *
 put_varint(uint8_t *at, uint64_t value)
 {
-	for (; value >= 0x80; value >>= 7)
-		*at++ = (uint8_t) (value | 0x80);
-	*at++ = (uint8_t) value;
-	return at;
+	bool more = value >= 0x80;
+
+	if (value >= 0x4000)
+		return put_long_varint(at, value);
+	at[0] = (uint8_t) (value | (uint64_t) more << 7);
+	at[1] = (uint8_t) (value >> 7);
+	return at + 1 + more;
 }
 
 static inline uint8_t *
@@ -243,12 +283,25 @@ parse_byte(Parser *in)
 	return *parse_bytes(in, 1).data;
 }
 
-extern uint64_t parse_long_varint(Parser *in);
+typedef struct Varint
+{
+	uint64_t value;
+	size_t size;
+} Varint;
+
+/* Takes no parser, so that the caller's can stay in registers. */
+extern Varint peek_long_varint(Bytes bytes, const Place *place);
 
 static inline uint64_t
 parse_varint(Parser *in)
 {
-	return in->left > 0 && *in->at < 0x80 ? parse_byte(in) : parse_long_varint(in);
+	Varint varint = in->left > 0 && *in->at < 0x80
+						? (Varint){*in->at, 1}
+						: peek_long_varint((Bytes){in->at, in->left}, in->place);
+
+	in->at += varint.size;
+	in->left -= varint.size;
+	return varint.value;
 }
 
 static inline int64_t
