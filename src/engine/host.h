@@ -58,6 +58,9 @@ arena_zalloc(Arena *arena, size_t size)
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
 #define THREE_WAY(a, b) (((a) > (b)) - ((a) < (b)))
 
+/* Keeps a rare case from burdening the function that it is called from. */
+#define NOT_INLINED __attribute__((noinline))
+
 #define NO_RUN 0
 #define NO_BLOCK (-1)
 

@@ -29,8 +29,7 @@ struct RunAudit
 	bool continues;
 	Tombstone open;
 	ByteBuf partition;
-	ByteBuf position;
-	Side side;
+	HeldBound last;
 };
 
 RunAudit *
@@ -42,7 +41,7 @@ audit_create(const Schema *schema, const RunHeader *run, Arena *arena)
 	audit->run = run;
 	audit->scratch = arena_create(arena);
 	audit->row = row_create(schema, arena);
-	audit->key = audit->target = audit->partition = audit->position = buf_make(arena);
+	audit->key = audit->target = audit->partition = audit->last.prefix = buf_make(arena);
 	block_reader_init(&audit->block, schema, run, NULL, arena);
 	return audit;
 }
@@ -121,26 +120,13 @@ audit_entry(const Schema *schema, const Entry *entry, Arena *arena)
 	return row;
 }
 
-static Bound
-last_position(const RunAudit *audit)
-{
-	return (Bound){buf_bytes(&audit->position), audit->side};
-}
-
 /* Compares a separator with the place that a seek to the last position would go to. */
 static int
 compare_separator(RunAudit *audit, Bytes separator)
 {
-	if (!seek_target(&audit->target, buf_bytes(&audit->partition), last_position(audit)))
+	if (!seek_target(&audit->target, buf_bytes(&audit->partition), held(&audit->last)))
 		return -1;
 	return bytes_compare(separator, buf_bytes(&audit->target));
-}
-
-static void
-move_to(RunAudit *audit, Bound position)
-{
-	buf_set(&audit->position, position.prefix);
-	audit->side = position.side;
 }
 
 /* "separator" is given for a block's first partition, whose fragments must not lie below it. */
@@ -149,11 +135,11 @@ pass(RunAudit *audit, Bound position, const Bytes *separator)
 {
 	const Place *place = &audit->block.place;
 
-	require(place, bound_compare(last_position(audit), position) < (position.side != SIDE_AT),
+	require(place, bound_compare(held(&audit->last), position) < (position.side != SIDE_AT),
 			"keys are out of order");
 	require(place, run_may_hold_slice(audit->run, (Slice){position, position}),
 			"key lies outside the run's bounds");
-	move_to(audit, position);
+	hold(&audit->last, position);
 	require(place, !separator || compare_separator(audit, *separator) <= 0,
 			"separator lies above the block's first key");
 }
@@ -213,7 +199,7 @@ audit_row(RunAudit *audit, int index)
 	audit_cells(audit->schema, audit->row, false, &block->place);
 	for (int i = 0; i < audit->schema->column_count; i++)
 		audit_extremes(audit, i);
-	inspect(audit, buf_bytes(&audit->position));
+	inspect(audit, held(&audit->last).prefix);
 	stats_add_row(&audit->stats, audit->schema, audit->row);
 }
 
@@ -235,7 +221,7 @@ begin_partition(RunAudit *audit, int index, const Bytes *separator)
 				bytes_equal(buf_bytes(&audit->key), audit->run->first_partition),
 			"run begins with another partition");
 	if (order != 0)
-		move_to(audit, BOUND_LOWEST);
+		hold(&audit->last, BOUND_LOWEST);
 	buf_set(&audit->partition, buf_bytes(&audit->key));
 	require(&block->place, continued || !separator || compare_separator(audit, *separator) <= 0,
 			"separator lies above the block's first key");

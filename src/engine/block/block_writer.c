@@ -5,7 +5,8 @@
 #include "engine/block/block_writer.h"
 
 #include "engine/block/block.h"
-#include "engine/block/values.h"
+#include "engine/block/lists.h"
+#include "engine/block/ranks.h"
 #include "engine/key/key.h"
 #include "engine/row/entry.h"
 
@@ -16,31 +17,28 @@
 #define LEAST_SAVING 96
 #define LEAST_SAVING_SHARE 5
 
+/* Packed words seldom compress.  If a block's do not, so many more of the column go untried. */
+#define UNTRIED_BLOCKS 3
+
 #define STRING_CHUNK_SIZE 8192
 
-/* A column under construction.  Its memory is kept from block to block. */
-typedef struct ValueList
-{
-	ByteBuf words;
-	ByteBuf bytes; /* pointers, for VALUE_BYTES */
-} ValueList;
-
-/* The cells of one column.  The lists stay empty while no cell needs them. */
+/* The cells of one column. */
 typedef struct CellList
 {
-	ValueList presence;
-	ValueList times;
-	ValueList expiries;
+	StepList presence;
+	bool any_apart; /* the next two mean nothing without it */
+	StepList times;
+	StepList expiries;
 	ValueList values;
 } CellList;
 
 /* What a row's cells share. */
-typedef struct Stamp
+typedef struct RowStamp
 {
 	int64_t time;
 	int64_t expiry;
 	int64_t made;
-} Stamp;
+} RowStamp;
 
 struct BlockWriter
 {
@@ -60,88 +58,25 @@ struct BlockWriter
 	ByteBuf head; /* these two are the current partition's */
 	ByteBuf partition_markers;
 
-	Stamp stamp; /* the last row's */
-	ValueList times;
-	ValueList expiries;
-	ValueList mades;
+	StepList times; /* these three are the rows' stamps */
+	StepList expiries;
+	StepList mades;
 	CellList deletions;
 	CellList row_markers;
 	CellList *columns;
 	ByteBuf first_key;
 	ByteBuf last_key;
 
+	int *untried; /* for each field: how many more blocks leave its values uncompressed */
 	ByteBuf section;
 	ByteBuf out;
 };
 
-static ValueList
-list_make(Arena *arena)
-{
-	return (ValueList){buf_make(arena), buf_make(arena)};
-}
-
 static CellList
-cells_make(Arena *arena)
+cells_make(ValueKind kind, Arena *arena)
 {
-	return (CellList){list_make(arena), list_make(arena), list_make(arena), list_make(arena)};
-}
-
-static int
-list_count(const ValueList *list)
-{
-	return (int) (list->words.size / sizeof(int64_t));
-}
-
-static Values
-list_values(const ValueList *list)
-{
-	return (Values){list_count(list), (int64_t *) list->words.data,
-					list->bytes.size > 0 ? (const uint8_t **) list->bytes.data : NULL};
-}
-
-static inline void
-list_add_word(ValueList *list, int64_t word)
-{
-	buf_put(&list->words, (Bytes){(const uint8_t *) &word, sizeof(word)});
-}
-
-/* Repeats a word until the list has "count". */
-static void
-list_pad(ValueList *list, int count, int64_t word)
-{
-	while (list_count(list) < count)
-		list_add_word(list, word);
-}
-
-static const uint8_t *
-keep_string(BlockWriter *writer, Bytes string)
-{
-	ByteBuf *chunk = &writer->chunk;
-
-	if (string.size >= STRING_CHUNK_SIZE / 4)
-		return bytes_copy(string, writer->scratch).data;
-	if (chunk->capacity - chunk->size <= string.size)
-	{
-		*chunk = buf_make(writer->scratch);
-		buf_reserve(chunk, STRING_CHUNK_SIZE - 1);
-	}
-	buf_put(chunk, string);
-	return chunk->data + chunk->size - string.size;
-}
-
-static inline void
-list_add(BlockWriter *writer, ValueList *list, ValueKind kind, Value value)
-{
-	list_add_word(list, value.word);
-	if (kind == VALUE_BYTES)
-	{
-		const uint8_t *kept = keep_string(writer, value_bytes(value));
-
-		buf_put(&list->bytes, (Bytes){(const uint8_t *) &kept, sizeof(kept)});
-		writer->contents.weight += (size_t) value.word;
-	}
-	else
-		writer->contents.weight += sizeof(int64_t);
+	return (CellList){steps_make(arena), false, steps_make(arena), steps_make(arena),
+					  list_make(kind, arena)};
 }
 
 static void
@@ -164,16 +99,18 @@ block_writer_create(const Schema *schema, Arena *arena)
 	writer->scratch = arena_create(arena);
 	writer->keys = ARENA_ARRAY(arena, ValueList, schema->key_count);
 	for (int i = 0; i < schema->key_count; i++)
-		writer->keys[i] = list_make(arena);
+		writer->keys[i] = list_make(schema->keys[i].type.kind, arena);
 	writer->columns = ARENA_ARRAY(arena, CellList, schema->column_count);
 	for (int i = 0; i < schema->column_count; i++)
-		writer->columns[i] = cells_make(arena);
-	writer->deletions = writer->row_markers = cells_make(arena);
-	writer->ends = writer->heads = writer->markers = list_make(arena);
-	writer->times = writer->expiries = writer->mades = list_make(arena);
+		writer->columns[i] = cells_make(schema->columns[i].type.kind, arena);
+	writer->deletions = writer->row_markers = cells_make(VALUE_INT, arena);
+	writer->ends = list_make(VALUE_INT, arena);
+	writer->heads = writer->markers = list_make(VALUE_BYTES, arena);
+	writer->times = writer->expiries = writer->mades = steps_make(arena);
+	writer->expiries.word = NEVER;
 	writer->head = writer->partition_markers = buf_make(arena);
 	writer->first_key = writer->last_key = writer->section = writer->out = buf_make(arena);
-	writer->stamp.expiry = NEVER;
+	writer->untried = ARENA_ZEROS(arena, int, schema_field_count(schema));
 	begin_block(writer);
 	return writer;
 }
@@ -184,15 +121,42 @@ block_writer_contents(const BlockWriter *writer)
 	return &writer->contents;
 }
 
-static void
+static const uint8_t *
+keep_string(BlockWriter *writer, Bytes string)
+{
+	ByteBuf *chunk = &writer->chunk;
+
+	if (string.size >= STRING_CHUNK_SIZE / 4)
+		return bytes_copy(string, writer->scratch).data;
+	if (chunk->capacity - chunk->size <= string.size)
+	{
+		*chunk = buf_make(writer->scratch);
+		buf_reserve(chunk, STRING_CHUNK_SIZE - 1);
+	}
+	buf_put(chunk, string);
+	return chunk->data + chunk->size - string.size;
+}
+
+static inline void
+add_value(BlockWriter *writer, ValueList *list, Value value)
+{
+	bool is_string = list->kind == VALUE_BYTES;
+
+	if (is_string)
+		value.bytes = keep_string(writer, value_bytes(value));
+	writer->contents.weight += is_string ? (size_t) value.word : sizeof(int64_t);
+	list_add(list, value);
+}
+
+static inline void
 add_key(BlockWriter *writer, Bytes key, int column, int end_column)
 {
 	const Schema *schema = writer->schema;
 	Parser in = parser_make(key, &schema->place);
 
 	for (; column < end_column; column++)
-		list_add(writer, &writer->keys[column], schema->keys[column].type.kind,
-				 key_parse(&in, &schema->keys[column], writer->scratch));
+		add_value(writer, &writer->keys[column],
+				  key_parse(&in, &schema->keys[column], writer->scratch));
 	parser_require(&in, in.left == 0, "key has too many columns");
 }
 
@@ -202,10 +166,9 @@ end_partition(BlockWriter *writer)
 	/* No open tombstone and no marker: the common case takes no bytes. */
 	if (writer->partition_markers.size == 1)
 		writer->partition_markers.size = 0;
-	list_add_word(&writer->ends, writer->row_count);
-	list_add(writer, &writer->heads, VALUE_BYTES, value_of_bytes(buf_bytes(&writer->head)));
-	list_add(writer, &writer->markers, VALUE_BYTES,
-			 value_of_bytes(buf_bytes(&writer->partition_markers)));
+	list_add(&writer->ends, (Value){writer->row_count, NULL});
+	add_value(writer, &writer->heads, value_of_bytes(buf_bytes(&writer->head)));
+	add_value(writer, &writer->markers, value_of_bytes(buf_bytes(&writer->partition_markers)));
 }
 
 void
@@ -247,7 +210,7 @@ deletion_as_cell(Tombstone deletion)
 
 /* Takes from the cell what it has; the rest of the stamp repeats, and so costs nothing. */
 static inline void
-adopt_stamp(Stamp *stamp, const Cell *cell)
+adopt_stamp(RowStamp *stamp, const Cell *cell)
 {
 	if (cell->state == CELL_ABSENT)
 		return;
@@ -261,82 +224,121 @@ adopt_stamp(Stamp *stamp, const Cell *cell)
 static void
 add_stamp(BlockWriter *writer, const Row *row, const Cell *deletion)
 {
-	Stamp *stamp = &writer->stamp;
+	RowStamp stamp = {writer->times.word, writer->expiries.word, writer->mades.word};
 
-	adopt_stamp(stamp, deletion);
+	adopt_stamp(&stamp, deletion);
 	for (int i = writer->schema->column_count - 1; i >= 0; i--)
-		adopt_stamp(stamp, &row->cells[i]);
-	adopt_stamp(stamp, &row->marker);
-	list_add_word(&writer->times, stamp->time);
-	list_add_word(&writer->expiries, stamp->expiry);
-	list_add_word(&writer->mades, stamp->made);
+		adopt_stamp(&stamp, &row->cells[i]);
+	adopt_stamp(&stamp, &row->marker);
+	steps_set(&writer->times, writer->row_count, stamp.time);
+	steps_set(&writer->expiries, writer->row_count, stamp.expiry);
+	steps_set(&writer->mades, writer->row_count, stamp.made);
+}
+
+/* The other rows repeat a neighbour's, which costs least. */
+static void
+add_own_stamp(BlockWriter *writer, CellList *list, const Cell *cell)
+{
+	int row = list->any_apart ? writer->row_count : 0;
+
+	steps_set(&list->times, row, cell->time);
+	steps_set(&list->expiries, row, cell->expiry);
+	list->any_apart = true;
 }
 
 static void
-add_own_stamp(ValueList *list, int row, int64_t word)
-{
-	int count = list_count(list);
-
-	list_pad(list, row, count > 0 ? list_values(list).words[count - 1] : word);
-	list_add_word(list, word);
-}
-
-static inline void
 add_presence(BlockWriter *writer, CellList *list, const Cell *cell)
 {
-	const Stamp *stamp = &writer->stamp;
 	bool written = cell->state == CELL_WRITTEN;
 	Presence presence = written ? PRESENCE_WRITTEN : PRESENCE_DELETED;
 
 	if (cell->state == CELL_ABSENT)
 		presence = PRESENCE_ABSENT;
-	else if (cell->time != stamp->time || cell->expiry != (written ? stamp->expiry : stamp->made))
+	else if (cell->time != writer->times.word ||
+			 cell->expiry != (written ? writer->expiries.word : writer->mades.word))
 	{
 		presence = written ? PRESENCE_WRITTEN_APART : PRESENCE_DELETED_APART;
-		add_own_stamp(&list->times, writer->row_count, cell->time);
-		add_own_stamp(&list->expiries, writer->row_count, cell->expiry);
+		add_own_stamp(writer, list, cell);
 	}
-	if (presence != PRESENCE_WRITTEN)
-	{
-		list_pad(&list->presence, writer->row_count, PRESENCE_WRITTEN);
-		list_add_word(&list->presence, presence);
-	}
+	steps_set(&list->presence, writer->row_count, presence);
 }
 
-void
-block_add_row(BlockWriter *writer, Bytes clustering, const Row *row)
+/* Adds all of a row but its key and its values. */
+static void
+add_row_shape(BlockWriter *writer, const Row *row)
 {
 	const Schema *schema = writer->schema;
 	Cell deletion = deletion_as_cell(row->deletion);
-
-	add_key(writer, clustering, schema->partition_key_count, schema->key_count);
-	if (writer->row_count == 0)
-		buf_set(&writer->first_key, clustering);
-	buf_set(&writer->last_key, clustering);
 
 	add_stamp(writer, row, &deletion);
 	add_presence(writer, &writer->deletions, &deletion);
 	add_presence(writer, &writer->row_markers, &row->marker);
 	for (int i = 0; i < schema->column_count; i++)
 	{
-		const Cell *cell = &row->cells[i];
-
-		if (schema->columns[i].is_static)
-			continue;
-		add_presence(writer, &writer->columns[i], cell);
-		if (cell->state == CELL_WRITTEN)
-			list_add(writer, &writer->columns[i].values, schema->columns[i].type.kind, cell->value);
+		if (!schema->columns[i].is_static)
+			add_presence(writer, &writer->columns[i], &row->cells[i]);
 	}
-
 	stats_add_row(&writer->contents.stats, schema, row);
 	writer->all_marked = writer->all_marked && row->marker.state == CELL_WRITTEN;
+}
+
+/* Has the cell the presence and the stamp that the previous row's had, and no tombstone to count?
+ */
+static inline bool
+cell_repeats(const BlockWriter *writer, const CellList *list, const Cell *cell)
+{
+	if (cell->state != CELL_WRITTEN)
+		return cell->state == CELL_ABSENT && list->presence.word == PRESENCE_ABSENT;
+	return list->presence.word == PRESENCE_WRITTEN && cell->time == writer->times.word &&
+		   cell->expiry == writer->expiries.word;
+}
+
+void
+block_add_row(BlockWriter *writer, Bytes clustering, const Row *row)
+{
+	const Schema *schema = writer->schema;
+	bool repeats = writer->row_count > 0 && !tombstone_exists(row->deletion) &&
+				   writer->deletions.presence.word == PRESENCE_ABSENT &&
+				   cell_repeats(writer, &writer->row_markers, &row->marker);
+
+	add_key(writer, clustering, schema->partition_key_count, schema->key_count);
+	if (writer->row_count == 0)
+		buf_set(&writer->first_key, clustering);
+	buf_set(&writer->last_key, clustering);
+
+	for (int i = 0; i < schema->column_count; i++)
+	{
+		const Column *column = &schema->columns[i];
+		const Cell *cell = &row->cells[i];
+		CellList *list = &writer->columns[i];
+
+		if (column->is_static)
+			continue;
+		if (!cell_repeats(writer, list, cell) || column->role == COLUMN_COLLECTION)
+			repeats = false;
+		if (cell->state == CELL_WRITTEN)
+			add_value(writer, &list->values, cell->value);
+	}
+	if (!repeats)
+		add_row_shape(writer, row);
 	writer->row_count++;
 	writer->contents.fragments++;
 }
 
-/* Moves writer->section into the block, compressed if that pays. */
+/* Returns the bytes themselves if they do not shrink by "saving". */
+static Bytes
+deflate(BlockWriter *writer, Bytes raw, size_t saving)
+{
+	uint8_t *frame = arena_alloc(writer->scratch, raw.size);
+	size_t size = ZSTD_compressCCtx(host_compressor(), frame, raw.size, raw.data, raw.size,
+									writer->schema->compression_level);
+
+	return !ZSTD_isError(size) && size <= raw.size - saving ? (Bytes){frame, size} : raw;
+}
+
+/* Moves writer->section into the block.  "untried" is given for the words of a field. */
 static void
-end_section(BlockWriter *writer)
+end_section(BlockWriter *writer, int *untried)
 {
 	Bytes raw = buf_bytes(&writer->section);
 	size_t saving = GREATER(LEAST_SAVING, raw.size / LEAST_SAVING_SHARE);
@@ -344,14 +346,11 @@ end_section(BlockWriter *writer)
 
 	/* Merging can grow a collection past the size that a reader would inflate. */
 	if (writer->schema->compression_level != 0 && raw.size > 2 * saving &&
-		raw.size <= MAX_SECTION_SIZE)
+		raw.size <= MAX_SECTION_SIZE && (!untried || (*untried)-- == 0))
 	{
-		uint8_t *frame = arena_alloc(writer->scratch, raw.size);
-		size_t size = ZSTD_compressCCtx(host_compressor(), frame, raw.size, raw.data, raw.size,
-										writer->schema->compression_level);
-
-		if (!ZSTD_isError(size) && size <= raw.size - saving)
-			stored = (Bytes){frame, size};
+		stored = deflate(writer, raw, saving);
+		if (untried)
+			*untried = stored.data == raw.data ? UNTRIED_BLOCKS : 0;
 	}
 	buf_put_varint(&writer->out, stored.size * 2 + (stored.data != raw.data));
 	buf_put(&writer->out, stored);
@@ -359,53 +358,53 @@ end_section(BlockWriter *writer)
 	host_poll();
 }
 
-/* Encodes a list, if it has anything, and empties it. */
 static void
-write_list(BlockWriter *writer, ValueList *list, ValueKind kind)
+write_list_section(BlockWriter *writer, ValueList *list, int *untried)
 {
-	if (list_count(list) > 0)
-		values_write(&writer->section, list_values(list), kind, writer->scratch);
-	list->words.size = list->bytes.size = 0;
-}
-
-static void
-write_list_section(BlockWriter *writer, ValueList *list, ValueKind kind)
-{
-	write_list(writer, list, kind);
-	end_section(writer);
+	list_write(list, &writer->section, writer->scratch);
+	end_section(writer, list->kind == VALUE_BYTES ? NULL : untried);
 }
 
 /* Heads and markers are rare, so a block without any has an empty section. */
 static void
 write_rare_section(BlockWriter *writer, ValueList *list)
 {
-	Values values = list_values(list);
 	int64_t total = 0;
 
-	for (int i = 0; i < values.count; i++)
-		total += values.words[i];
+	for (int i = 0; i < list->values.count; i++)
+		total += list->values.words[i];
 	if (total == 0)
-		list->words.size = 0;
-	write_list_section(writer, list, VALUE_BYTES);
+		list->values.count = 0;
+	write_list_section(writer, list, NULL);
+}
+
+static void
+write_steps(BlockWriter *writer, StepList *steps)
+{
+	steps_write(steps, writer->row_count, &writer->section, writer->scratch);
+}
+
+static void
+write_stamps_section(BlockWriter *writer)
+{
+	write_steps(writer, &writer->times);
+	write_steps(writer, &writer->expiries);
+	write_steps(writer, &writer->mades);
+	end_section(writer, NULL);
 }
 
 static void
 write_presence_section(BlockWriter *writer, CellList *list)
 {
-	ValueList *stamps[] = {&list->times, &list->expiries};
-
-	if (list_count(&list->presence) > 0)
-		list_pad(&list->presence, writer->row_count, PRESENCE_WRITTEN);
-	write_list(writer, &list->presence, VALUE_INT);
-	for (int i = 0; i < 2; i++)
+	if (!steps_are_all(&list->presence, PRESENCE_WRITTEN))
+		write_steps(writer, &list->presence);
+	if (list->any_apart)
 	{
-		Values values = list_values(stamps[i]);
-
-		if (values.count > 0)
-			list_pad(stamps[i], writer->row_count, values.words[values.count - 1]);
-		write_list(writer, stamps[i], VALUE_INT);
+		write_steps(writer, &list->times);
+		write_steps(writer, &list->expiries);
 	}
-	end_section(writer);
+	list->any_apart = false;
+	end_section(writer, NULL);
 }
 
 /* The least rank among each word column's values, and the greatest's distance from it. */
@@ -414,24 +413,17 @@ write_extremes_section(BlockWriter *writer)
 {
 	for (int i = 0; i < writer->schema->column_count; i++)
 	{
-		const Column *column = &writer->schema->columns[i];
-		Values values = list_values(&writer->columns[i].values);
-		int64_t least = values.count > 0 ? INT64_MAX : 0;
-		int64_t most = values.count > 0 ? INT64_MIN : 0;
+		const ValueList *list = &writer->columns[i].values;
+		RankRange range = {0};
 
-		if (column->is_static || column->type.kind == VALUE_BYTES)
+		if (writer->schema->columns[i].is_static || list->kind == VALUE_BYTES)
 			continue;
-		for (int j = 0; j < values.count; j++)
-		{
-			int64_t rank = word_rank(column->type.kind, values.words[j]);
-
-			least = LESSER(least, rank);
-			most = GREATER(most, rank);
-		}
-		buf_put_signed(&writer->section, least);
-		buf_put_varint(&writer->section, (uint64_t) wrapping_sub(most, least));
+		if (list->values.count > 0)
+			range = rank_range(list->kind, list->values.words, list->values.count);
+		buf_put_signed(&writer->section, range.least);
+		buf_put_varint(&writer->section, (uint64_t) wrapping_sub(range.most, range.least));
 	}
-	end_section(writer);
+	end_section(writer, NULL);
 }
 
 static void
@@ -463,13 +455,11 @@ block_finish(BlockWriter *writer, uint8_t flags, uint32_t checksum_seed)
 	end_partition(writer);
 	write_header(writer, flags);
 	for (int i = 0; i < schema->key_count; i++)
-		write_list_section(writer, &writer->keys[i], schema->keys[i].type.kind);
-	write_list_section(writer, &writer->ends, VALUE_INT);
+		write_list_section(writer, &writer->keys[i], &writer->untried[i]);
+	write_list_section(writer, &writer->ends, NULL);
 	write_rare_section(writer, &writer->heads);
 	write_rare_section(writer, &writer->markers);
-	write_list(writer, &writer->times, VALUE_INT);
-	write_list(writer, &writer->expiries, VALUE_INT);
-	write_list_section(writer, &writer->mades, VALUE_INT);
+	write_stamps_section(writer);
 	write_presence_section(writer, &writer->deletions);
 	write_presence_section(writer, &writer->row_markers);
 	write_extremes_section(writer);
@@ -478,7 +468,8 @@ block_finish(BlockWriter *writer, uint8_t flags, uint32_t checksum_seed)
 		if (schema->columns[i].is_static)
 			continue;
 		write_presence_section(writer, &writer->columns[i]);
-		write_list_section(writer, &writer->columns[i].values, schema->columns[i].type.kind);
+		write_list_section(writer, &writer->columns[i].values,
+						   &writer->untried[schema->key_count + i]);
 	}
 	buf_put_checksum(&writer->out, checksum_seed);
 

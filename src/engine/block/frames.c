@@ -12,6 +12,7 @@
  */
 #include "engine/block/frames.h"
 
+#include "engine/block/ranks.h"
 #include "engine/simd.h"
 
 #define DELTA_FLAG 0x80
@@ -33,30 +34,27 @@ packed_size(int count, int width)
 	return ((size_t) count * (size_t) width + 7) / 8;
 }
 
-static inline uint64_t
-load_bits(const uint8_t *at)
-{
-	uint64_t bits;
-
-	memcpy(&bits, at, sizeof(bits));
-	return little_endian(bits);
-}
-
-static void
-pack(ByteBuf *out, const uint64_t *numbers, int count, uint64_t least, int width)
+/* Spoils the numbers, and needs room for one more. */
+static inline void
+pack(ByteBuf *out, uint64_t *numbers, int count, int width)
 {
 	size_t size = packed_size(count, width);
-	uint8_t *at = buf_reserve(out, size + sizeof(uint64_t));
+	uint8_t *at = buf_reserve(out, size + 2 * sizeof(uint64_t));
 	uint64_t pending = 0;
 	int used = 0;
 
+	/* Joining neighbours can be done many at a time, unlike what follows. */
+	for (; width > 0 && 2 * width <= MAX_PACKED_WIDTH && count > 1; width *= 2)
+	{
+		numbers[count] = 0;
+		count = (count + 1) / 2;
+		for (ptrdiff_t i = 0; i < count; i++)
+			numbers[i] = numbers[2 * i] | numbers[2 * i + 1] << width;
+	}
 	for (int i = 0; i < count && width > 0; i++)
 	{
-		uint64_t bits;
-
-		pending |= (numbers[i] - least) << used;
-		bits = little_endian(pending);
-		memcpy(at, &bits, sizeof(bits));
+		pending |= numbers[i] << used;
+		store_word(at, pending);
 		used += width;
 		at += used / 8;
 		pending = used == 64 ? 0 : pending >> (used & ~7);
@@ -68,7 +66,7 @@ pack(ByteBuf *out, const uint64_t *numbers, int count, uint64_t least, int width
 static WIDE_VECTORS void
 write_frame(ByteBuf *out, const uint64_t *scaled, int count, uint64_t *previous_base)
 {
-	uint64_t deltas[FRAME_SIZE];
+	uint64_t numbers[FRAME_SIZE + 1];
 	uint64_t low = scaled[0];
 	uint64_t high = scaled[0];
 	int64_t least_delta = INT64_MAX;
@@ -79,13 +77,11 @@ write_frame(ByteBuf *out, const uint64_t *scaled, int count, uint64_t *previous_
 
 	for (int i = 1; i < count; i++)
 	{
-		deltas[i] = scaled[i] - scaled[i - 1];
 		low = LESSER(low, scaled[i]);
 		high = GREATER(high, scaled[i]);
-		least_delta = LESSER(least_delta, (int64_t) deltas[i]);
-		most_delta = GREATER(most_delta, (int64_t) deltas[i]);
+		least_delta = LESSER(least_delta, (int64_t) (scaled[i] - scaled[i - 1]));
+		most_delta = GREATER(most_delta, (int64_t) (scaled[i] - scaled[i - 1]));
 	}
-	deltas[0] = (uint64_t) least_delta;
 	width = width_of(high - low);
 	delta_width = width_of((uint64_t) most_delta - (uint64_t) least_delta);
 	delta = delta_width < width;
@@ -96,10 +92,16 @@ write_frame(ByteBuf *out, const uint64_t *scaled, int count, uint64_t *previous_
 	if (delta)
 	{
 		buf_put_signed(out, least_delta);
-		pack(out, deltas, count, (uint64_t) least_delta, delta_width);
+		numbers[0] = 0;
+		for (int i = 1; i < count; i++)
+			numbers[i] = scaled[i] - scaled[i - 1] - (uint64_t) least_delta;
 	}
 	else
-		pack(out, scaled, count, low, width);
+	{
+		for (int i = 0; i < count; i++)
+			numbers[i] = scaled[i] - low;
+	}
+	pack(out, numbers, count, delta ? delta_width : width);
 }
 
 /* The greatest common divisor of the values' distances from the origin. */
@@ -127,23 +129,20 @@ common_scale(const int64_t *values, int count, int64_t origin)
 void
 frames_write(ByteBuf *out, const int64_t *values, int count)
 {
-	int64_t origin = values[0];
+	int64_t origin = rank_range(VALUE_INT, values, count).least;
+	uint64_t scale = common_scale(values, count, origin);
 	uint64_t previous_base = 0;
-	uint64_t scale;
+	uint64_t scaled[FRAME_SIZE] = {0};
 
-	for (int i = 1; i < count; i++)
-		origin = LESSER(origin, values[i]);
-	scale = common_scale(values, count, origin);
 	buf_put_signed(out, origin);
 	buf_put_varint(out, scale);
-
 	for (int start = 0; start < count; start += FRAME_SIZE)
 	{
 		int length = LESSER(FRAME_SIZE, count - start);
-		uint64_t scaled[FRAME_SIZE] = {0};
+		const int64_t *frame = values + start;
 
 		for (int i = 0; i < length; i++)
-			scaled[i] = (uint64_t) wrapping_sub(values[start + i], origin);
+			scaled[i] = (uint64_t) wrapping_sub(frame[i], origin);
 		for (int i = 0; i < length && scale > 1; i++)
 			scaled[i] /= scale;
 		write_frame(out, scaled, length, &previous_base);
@@ -186,7 +185,7 @@ unpack_groups(const uint8_t *packed, int groups, int width, uint64_t *numbers)
 	{
 #pragma GCC unroll 8
 		for (int i = 0; i < GROUP_SIZE; i++)
-			numbers[i] = (load_bits(packed + i * width / 8) >> (i * width % 8)) & mask;
+			numbers[i] = (load_word(packed + i * width / 8) >> (i * width % 8)) & mask;
 	}
 }
 

@@ -11,19 +11,16 @@
 /* Bounds what a read of one row may have to inflate. */
 #define MAX_BLOCK_WEIGHT ((size_t) 64 << 10)
 
-/* A block's size is predicted from the last one's, so it aims a little low. */
+/* A block's size is predicted from an earlier one's, so it aims a little low. */
 #define AIM 0.95
 
 /* What the first block is guessed to shrink to. */
 #define FIRST_RATIO 0.25
 
-#define FEW_FRAGMENTS 6
+/* Small blocks shrink less, so each power of two of room has its own prediction. */
+#define ROOM_CLASSES 64
 
-typedef struct HeldBound
-{
-	ByteBuf prefix;
-	Side side;
-} HeldBound;
+#define FEW_FRAGMENTS 6
 
 struct RunWriter
 {
@@ -34,10 +31,11 @@ struct RunWriter
 	const BlockContents *contents;
 	RunHeader header;
 
-	ByteBuf separator; /* these three describe the open block */
+	ByteBuf separator; /* these four describe the open block */
 	uint8_t flags;
+	int room_class;
 	size_t weight_limit;
-	double ratio; /* of stored bytes to weight, lately */
+	double ratios[ROOM_CLASSES]; /* of stored bytes to weight, in each class's last block; or 0 */
 
 	ByteBuf partition;
 	bool partition_stored; /* it has had a fragment */
@@ -52,25 +50,16 @@ struct RunWriter
 	ByteBuf target;
 };
 
-static Bound
-held(const HeldBound *bound)
-{
-	return (Bound){buf_bytes(&bound->prefix), bound->side};
-}
-
+/* "ratio" serves if no block has had this much room. */
 static void
-hold(HeldBound *place, Bound bound)
+plan_block(RunWriter *writer, double ratio)
 {
-	buf_set(&place->prefix, bound.prefix);
-	place->side = bound.side;
-}
+	size_t room = writer->sink->room(writer->sink);
 
-static void
-plan_block(RunWriter *writer)
-{
-	double weight = AIM * (double) writer->sink->room(writer->sink) / writer->ratio;
-
-	writer->weight_limit = (size_t) LESSER(weight, (double) MAX_BLOCK_WEIGHT);
+	writer->room_class = __builtin_clzll(room | 1);
+	if (writer->ratios[writer->room_class] > 0)
+		ratio = writer->ratios[writer->room_class];
+	writer->weight_limit = (size_t) LESSER(AIM * (double) room / ratio, (double) MAX_BLOCK_WEIGHT);
 }
 
 RunWriter *
@@ -84,12 +73,11 @@ run_writer_create(const Schema *schema, int64_t id, BlockSink *sink, Arena *aren
 	writer->block = block_writer_create(schema, arena);
 	writer->contents = block_writer_contents(writer->block);
 	writer->header = (RunHeader){.id = id, .stats = NO_TIME_STATS};
-	writer->ratio = FIRST_RATIO;
 	writer->separator = writer->partition = writer->last_partition = buf_make(arena);
 	writer->last_target = writer->target = buf_make(arena);
 	writer->last = writer->lowest = (HeldBound){buf_make(arena), SIDE_AFTER};
 	writer->highest = (HeldBound){buf_make(arena), SIDE_BEFORE};
-	plan_block(writer);
+	plan_block(writer, FIRST_RATIO);
 	return writer;
 }
 
@@ -108,15 +96,15 @@ end_block(RunWriter *writer, bool continues)
 	header->stored_bytes += (int64_t) block.data.size;
 
 	writer->flags = continues ? BLOCK_CONTINUED : 0;
-	writer->ratio = (double) block.data.size / (double) weight;
-	plan_block(writer);
+	writer->ratios[writer->room_class] = (double) block.data.size / (double) weight;
+	plan_block(writer, writer->ratios[writer->room_class]);
 }
 
 /*
  * A block ends when one more fragment like the others would outgrow its room.
  * With very large ones that would waste much of it, so they may overflow.
  */
-static bool
+static inline bool
 is_full(const RunWriter *writer)
 {
 	int count = writer->contents->fragments;
@@ -134,8 +122,6 @@ is_full(const RunWriter *writer)
 static void
 consider_cut(RunWriter *writer, Bound position)
 {
-	if (writer->contents->fragments == 0 || !is_full(writer))
-		return;
 	if (!writer->partition_stored)
 		position = BOUND_LOWEST;
 	if (!seek_target(&writer->last_target, buf_bytes(&writer->last_partition),
@@ -162,30 +148,35 @@ require_order(const RunWriter *writer, bool condition)
 		host_corrupt(&writer->schema->place, "keys are out of order");
 }
 
-/* Prepares the open block for a fragment at "position". */
 static void
-arrive(RunWriter *writer, Bound position)
+begin_partition(RunWriter *writer)
 {
 	Bytes partition = buf_bytes(&writer->partition);
 
-	consider_cut(writer, position);
+	require_order(writer, bytes_compare(buf_bytes(&writer->last_partition), partition) < 0);
+	if (writer->header.partitions++ == 0)
+	{
+		writer->header.first_partition = bytes_copy(partition, writer->arena);
+		buf_set(&writer->separator, partition);
+	}
+	buf_set(&writer->last_partition, partition);
+	writer->partition_stored = true;
+}
+
+/* Prepares the open block for a fragment at "position". */
+static inline void
+arrive(RunWriter *writer, Bound position)
+{
+	if (writer->contents->fragments > 0 && is_full(writer))
+		consider_cut(writer, position);
 	if (!writer->partition_stored || writer->contents->fragments == 0)
-		block_add_partition(writer->block, partition, writer->open);
+		block_add_partition(writer->block, buf_bytes(&writer->partition), writer->open);
 
 	if (writer->partition_stored)
 		require_order(writer,
 					  bound_compare(held(&writer->last), position) < (position.side != SIDE_AT));
 	else
-	{
-		require_order(writer, bytes_compare(buf_bytes(&writer->last_partition), partition) < 0);
-		if (writer->header.partitions++ == 0)
-		{
-			writer->header.first_partition = bytes_copy(partition, writer->arena);
-			buf_set(&writer->separator, partition);
-		}
-		buf_set(&writer->last_partition, partition);
-		writer->partition_stored = true;
-	}
+		begin_partition(writer);
 	hold(&writer->last, position);
 }
 
@@ -199,7 +190,7 @@ widen(RunWriter *writer, Bound position)
 		hold(&writer->highest, position);
 }
 
-static void
+static inline void
 arrive_in_clustering(RunWriter *writer, Bound position)
 {
 	bool first = !writer->partition_stored || writer->last.side != SIDE_AT;

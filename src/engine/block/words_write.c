@@ -5,6 +5,7 @@
 #include "engine/block/words.h"
 
 #include "engine/block/dictionary.h"
+#include "engine/simd.h"
 
 /* Runs or a dictionary are tried if they would have at most this share of the words. */
 #define RUNS_SHARE 8
@@ -45,7 +46,7 @@ judge(Choice *choice, size_t attempt)
 	}
 }
 
-static int
+static WIDE_VECTORS int
 count_runs(const int64_t *words, int count)
 {
 	int runs = 1;

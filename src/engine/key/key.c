@@ -32,7 +32,7 @@ append_word(ByteBuf *key, const KeyColumn *column, int64_t word)
 	key->size += (size_t) width;
 }
 
-static void
+static NOT_INLINED void
 append_bytes(ByteBuf *key, const KeyColumn *column, Bytes bytes)
 {
 	uint8_t mask = inversion(column);
@@ -93,20 +93,23 @@ key_skip(Parser *in, const KeyColumn *column)
 	return parse_bytes(in, size);
 }
 
-static Value
+static inline Value
 decode_word(const KeyColumn *column, Bytes encoded)
 {
-	uint64_t bits = 0;
+	uint64_t bits;
 	int64_t rank;
 
-	for (size_t i = 0; i < encoded.size; i++)
-		bits |= (uint64_t) encoded.data[i] << (56 - 8 * i);
+	/* A word has 1, 2, 4 or 8 bytes.  Those that are taken twice are shifted out below. */
+	if (is_word_sized(encoded.size))
+		bits = short_string_rank(encoded.data, encoded.size);
+	else
+		bits = (uint64_t) encoded.data[0] << 56 | (uint64_t) encoded.data[encoded.size - 1] << 48;
 	bits = (column->descending ? ~bits : bits) ^ SIGN_BIT;
 	rank = (int64_t) bits >> (64 - 8 * column->type.width);
 	return (Value){word_from_rank(column->type.kind, rank), NULL};
 }
 
-static Value
+static NOT_INLINED Value
 decode_bytes(const KeyColumn *column, Bytes encoded, Arena *arena)
 {
 	uint8_t mask = inversion(column);
@@ -132,11 +135,9 @@ decode_bytes(const KeyColumn *column, Bytes encoded, Arena *arena)
 Value
 key_parse(Parser *in, const KeyColumn *column, Arena *arena)
 {
-	Bytes encoded = key_skip(in, column);
-
 	if (column->type.kind == VALUE_BYTES)
-		return decode_bytes(column, encoded, arena);
-	return decode_word(column, encoded);
+		return decode_bytes(column, key_skip(in, column), arena);
+	return decode_word(column, parse_bytes(in, (uint64_t) column->type.width));
 }
 
 int

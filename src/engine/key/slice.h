@@ -121,6 +121,26 @@ slice_is_all(Slice slice)
 	return slice.start.prefix.size == 0 && slice_is_prefix(slice);
 }
 
+/* A bound with memory of its own, which is reused. */
+typedef struct HeldBound
+{
+	ByteBuf prefix;
+	Side side;
+} HeldBound;
+
+static inline Bound
+held(const HeldBound *bound)
+{
+	return (Bound){buf_bytes(&bound->prefix), bound->side};
+}
+
+static inline void
+hold(HeldBound *place, Bound bound)
+{
+	buf_set(&place->prefix, bound.prefix);
+	place->side = bound.side;
+}
+
 extern Bound bound_copy(Bound bound, Arena *arena);
 extern void bound_write(ByteBuf *out, Bound bound);
 extern Bound bound_parse(Parser *in);

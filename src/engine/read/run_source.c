@@ -343,8 +343,7 @@ count_preceding(RunSource *source, RowSpan rows, Bound limit)
 {
 	int step = rows.backward ? -1 : 1;
 	int last = rows.first + step * (rows.count - 1);
-	int in_frame =
-		rows.backward ? rows.first % FRAME_SIZE : FRAME_SIZE - 1 - rows.first % FRAME_SIZE;
+	int in_frame = span_room_in_frame(rows) - 1; /* after the first */
 	bool at_edge = last == 0 || last == source->block.row_count - 1;
 
 	if (rows.count == 1 || limit.prefix.size == 0 || (at_edge && precedes(source, last, limit)))

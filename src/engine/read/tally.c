@@ -8,6 +8,7 @@
 
 #include <math.h>
 
+#include "engine/block/ranks.h"
 #include "engine/simd.h"
 
 /* While values and their sum are below this, no square of a deviation comes near overflow. */
@@ -126,31 +127,6 @@ add_floats(Tally *tally, const int64_t *words, int count)
 		add_float_carefully(tally, word_to_double(tally->type, words[i]));
 }
 
-/* "flip" is 0 to find the greatest rank, or all ones to find the least. */
-static inline int64_t
-extreme_rank_of(ValueKind type, const int64_t *words, int count, int64_t flip)
-{
-	int64_t best = INT64_MIN;
-
-	for (int i = 0; i < count; i++)
-	{
-		int64_t rank = word_rank(type, words[i]) ^ flip;
-
-		best = GREATER(best, rank);
-	}
-	return best ^ flip;
-}
-
-static WIDE_VECTORS int64_t
-extreme_rank(ValueKind type, const int64_t *words, int count, int64_t flip)
-{
-	if (type == VALUE_FLOAT8)
-		return extreme_rank_of(VALUE_FLOAT8, words, count, flip);
-	if (type == VALUE_FLOAT4)
-		return extreme_rank_of(VALUE_FLOAT4, words, count, flip);
-	return extreme_rank_of(VALUE_INT, words, count, flip);
-}
-
 static int
 in_favoured_order(const Tally *tally, int order)
 {
@@ -195,7 +171,8 @@ tally_offer(Tally *tally, Value value)
 static void
 offer_words(Tally *tally, const int64_t *words, int count)
 {
-	int64_t rank = extreme_rank(tally->type, words, count, tally->kind == TALLY_MIN ? -1 : 0);
+	RankRange range = rank_range(tally->type, words, count);
+	int64_t rank = tally->kind == TALLY_MIN ? range.least : range.most;
 	int last = count - 1;
 
 	if (tally_compare_rank(tally, rank) < 0)

@@ -37,8 +37,7 @@ typedef struct Tally
 	double float_sum;
 	bool overflowed; /* finite floats gave an infinity */
 	Value extreme;   /* of equal values, the last */
-	double
-		spread; /* the sum of squared deviations, but for those that are negligible for overflow */
+	double spread;   /* the sum of the squared deviations that could matter to overflow */
 
 	/* Private. */
 	ByteBuf extreme_bytes;

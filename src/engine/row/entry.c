@@ -34,6 +34,12 @@ typedef struct Stamp
 static inline uint8_t *
 put_stamp(uint8_t *at, const Cell *cell, uint8_t flags, Stamp *previous)
 {
+	if (cell->state == CELL_WRITTEN && cell->time == previous->time &&
+		cell->expiry == previous->expiry)
+	{
+		*at = flags;
+		return at + 1;
+	}
 	flags |= cell->state == CELL_DELETED ? STAMP_DELETED : 0;
 	flags |= cell->time != previous->time ? STAMP_TIME : 0;
 	flags |= cell->expiry != previous->expiry ? STAMP_EXPIRY : 0;
@@ -45,38 +51,55 @@ put_stamp(uint8_t *at, const Cell *cell, uint8_t flags, Stamp *previous)
 	return at;
 }
 
-static inline void
-write_cell(ByteBuf *out, const Column *column, const Cell *cell, Stamp *previous)
+static inline uint8_t *
+put_cell(uint8_t *at, const Column *column, const Cell *cell, Stamp *previous)
 {
 	bool is_bytes = column->type.kind == VALUE_BYTES;
-	uint8_t *at = put_varint(buf_reserve(out, MAX_CELL_HEADER), (uint64_t) column->id);
+	bool has_value = cell->state == CELL_WRITTEN;
+	Value value = cell->value;
 
+	at = put_varint(at, (uint32_t) column->id);
 	at = put_stamp(at, cell, is_bytes ? STAMP_BYTES : 0, previous);
-	if (cell->state == CELL_WRITTEN && !is_bytes)
-		at = put_signed(at, cell->value.word);
-	buf_extend_to(out, at);
-	if (cell->state == CELL_WRITTEN && is_bytes)
-		buf_put_string(out, value_bytes(cell->value));
+	if (!has_value)
+		return at;
+	if (!is_bytes)
+		return put_signed(at, value.word);
+	return put_bytes(put_varint(at, (uint64_t) value.word), value_bytes(value));
+}
+
+size_t
+entry_row_room(const Schema *schema, const Row *row)
+{
+	return 1 + MAX_TOMBSTONE_SIZE + MAX_CELL_HEADER * (size_t) (1 + schema->column_count) +
+		   row_string_size(schema, row);
+}
+
+uint8_t *
+entry_put_row(uint8_t *at, const Schema *schema, const Row *row)
+{
+	Stamp previous = {PENDING_TIME, NEVER};
+	bool has_deletion = tombstone_exists(row->deletion);
+	bool has_marker = row->marker.state == CELL_WRITTEN;
+	const Column *column = schema->columns;
+
+	*at++ = (has_deletion ? ENTRY_DELETION : 0) | (has_marker ? ENTRY_MARKER : 0);
+	if (has_deletion)
+		at = put_tombstone(at, row->deletion);
+	if (has_marker)
+		at = put_stamp(at, &row->marker, 0, &previous);
+	for (const Cell *cell = row->cells, *end = cell + schema->column_count; cell < end;
+		 cell++, column++)
+	{
+		if (cell->state != CELL_ABSENT)
+			at = put_cell(at, column, cell, &previous);
+	}
+	return at;
 }
 
 void
 entry_write_row(ByteBuf *out, const Schema *schema, const Row *row)
 {
-	Stamp previous = {PENDING_TIME, NEVER};
-	bool has_deletion = tombstone_exists(row->deletion);
-	bool has_marker = row->marker.state == CELL_WRITTEN;
-
-	buf_put_byte(out, (has_deletion ? ENTRY_DELETION : 0) | (has_marker ? ENTRY_MARKER : 0));
-	if (has_deletion)
-		tombstone_write(out, row->deletion);
-	if (has_marker)
-		buf_extend_to(out,
-					  put_stamp(buf_reserve(out, MAX_CELL_HEADER), &row->marker, 0, &previous));
-	for (int i = 0; i < schema->column_count; i++)
-	{
-		if (row->cells[i].state != CELL_ABSENT)
-			write_cell(out, &schema->columns[i], &row->cells[i], &previous);
-	}
+	buf_extend_to(out, entry_put_row(buf_reserve(out, entry_row_room(schema, row)), schema, row));
 }
 
 void
@@ -100,6 +123,8 @@ parse_stamp(Parser *in, int64_t tick, Stamp *stamp)
 {
 	uint8_t flags = parse_byte(in);
 
+	if (!(flags & (STAMP_TIME | STAMP_EXPIRY)))
+		return flags;
 	if (flags & STAMP_TIME)
 	{
 		stamp->time = parse_signed(in);
@@ -132,17 +157,28 @@ fits_column(const Column *column, uint8_t flags, Value value)
 	return !is_bytes || column->type.width == 0 || value.word == column->type.width;
 }
 
+/* Works on a copy, so that the caller's parser can stay in registers. */
+static inline Parser
+parse_deletion(Parser in, Row *row)
+{
+	row->deletion = tombstone_parse(&in);
+	return in;
+}
+
 void
 entry_parse_row(Parser in, int64_t tick, const Schema *schema, Row *row)
 {
 	Stamp stamp = {tick, NEVER};
 	uint8_t parts = parse_byte(&in);
-	int index = 0;
+	const Column *column = schema->columns;
+	Cell *cell = row->cells;
+	const Cell *end = cell + schema->column_count;
 
 	parser_require(&in, (parts & ~(ENTRY_DELETION | ENTRY_MARKER)) == 0, "entry is not a row");
-	row_clear(schema, row);
+	row->deletion = NO_TOMBSTONE;
+	row->marker.state = CELL_ABSENT;
 	if (parts & ENTRY_DELETION)
-		row->deletion = tombstone_parse(&in);
+		in = parse_deletion(in, row);
 	if (parts & ENTRY_MARKER)
 	{
 		parser_require(&in, !(parse_stamp(&in, tick, &stamp) & STAMP_DELETED),
@@ -156,15 +192,16 @@ entry_parse_row(Parser in, int64_t tick, const Schema *schema, Row *row)
 		uint8_t flags = parse_stamp(&in, tick, &stamp);
 		Value value = parse_value(&in, flags);
 
-		while (index < schema->column_count && schema->columns[index].id < id)
-			index++;
-		if (index == schema->column_count || schema->columns[index].id != id)
+		for (; cell < end && column->id < id; column++)
+			(cell++)->state = CELL_ABSENT;
+		if (cell == end || column->id != id)
 			continue;
-		parser_require(&in, fits_column(&schema->columns[index], flags, value),
-					   "cell does not fit its column");
-		row->cells[index] = (Cell){(flags & STAMP_DELETED) ? CELL_DELETED : CELL_WRITTEN,
-								   stamp.time, stamp.expiry, value};
+		parser_require(&in, fits_column(column++, flags, value), "cell does not fit its column");
+		*cell++ = (Cell){(flags & STAMP_DELETED) ? CELL_DELETED : CELL_WRITTEN, stamp.time,
+						 stamp.expiry, value};
 	}
+	while (cell < end)
+		(cell++)->state = CELL_ABSENT;
 }
 
 RangeTombstone

@@ -34,7 +34,11 @@ struct EntryCursor
 	bool stable; /* entries stay valid as long as the cursor */
 };
 
+/* The same entry, into reserved room or onto a buffer. */
+extern size_t entry_row_room(const Schema *schema, const Row *row);
+extern uint8_t *entry_put_row(uint8_t *at, const Schema *schema, const Row *row);
 extern void entry_write_row(ByteBuf *out, const Schema *schema, const Row *row);
+
 extern void entry_write_range(ByteBuf *out, const RangeTombstone *range);
 
 extern bool entry_is_range(Bytes data);

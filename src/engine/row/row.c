@@ -7,14 +7,19 @@
 #include "engine/row/collection.h"
 
 /* An absent tombstone is a single zero byte. */
+uint8_t *
+put_tombstone(uint8_t *at, Tombstone tombstone)
+{
+	*at++ = tombstone_exists(tombstone);
+	if (!tombstone_exists(tombstone))
+		return at;
+	return put_signed(put_signed(at, tombstone.time), wrapping_sub(tombstone.made, tombstone.time));
+}
+
 void
 tombstone_write(ByteBuf *out, Tombstone tombstone)
 {
-	buf_put_byte(out, tombstone_exists(tombstone));
-	if (!tombstone_exists(tombstone))
-		return;
-	buf_put_signed(out, tombstone.time);
-	buf_put_signed(out, wrapping_sub(tombstone.made, tombstone.time));
+	buf_extend_to(out, put_tombstone(buf_reserve(out, MAX_TOMBSTONE_SIZE), tombstone));
 }
 
 Tombstone
@@ -74,15 +79,6 @@ row_create(const Schema *schema, Arena *arena)
 	row->deletion = NO_TOMBSTONE;
 	row->cells = (Cell *) (row + 1);
 	return row;
-}
-
-void
-row_clear(const Schema *schema, Row *row)
-{
-	row->deletion = NO_TOMBSTONE;
-	row->marker.state = CELL_ABSENT;
-	for (int i = 0; i < schema->column_count; i++)
-		row->cells[i].state = CELL_ABSENT;
 }
 
 void
@@ -231,11 +227,6 @@ stats_add_row(TimeStats *stats, const Schema *schema, const Row *row)
 	{
 		const Cell *cell = &row->cells[i];
 
-		/* The usual cell, which has nothing to add. */
-		if (cell->state == CELL_WRITTEN && row->marker.state == CELL_WRITTEN &&
-			cell->time == row->marker.time && cell->expiry == row->marker.expiry &&
-			schema->columns[i].role == COLUMN_PLAIN)
-			continue;
 		if (schema->columns[i].role == COLUMN_PLAIN)
 			stats_add_cell(stats, cell);
 		else if (holds_collection(&schema->columns[i], cell))

@@ -104,6 +104,9 @@ tombstone_purge(Tombstone tombstone, PurgeRule rule)
 																				  : tombstone;
 }
 
+#define MAX_TOMBSTONE_SIZE (1 + 2 * MAX_VARINT_SIZE)
+
+extern uint8_t *put_tombstone(uint8_t *at, Tombstone tombstone);
 extern void tombstone_write(ByteBuf *out, Tombstone tombstone);
 extern Tombstone tombstone_parse(Parser *in);
 
@@ -128,7 +131,29 @@ extern bool cell_supersedes(const Cell *a, const Cell *b, ValueKind kind);
 extern bool column_is_live(const Column *column, const Cell *cell, int64_t now, const Place *place);
 
 extern Row *row_create(const Schema *schema, Arena *arena);
-extern void row_clear(const Schema *schema, Row *row);
+
+static inline void
+row_clear(const Schema *schema, Row *row)
+{
+	row->deletion = NO_TOMBSTONE;
+	row->marker.state = CELL_ABSENT;
+	for (Cell *cell = row->cells, *end = cell + schema->column_count; cell < end; cell++)
+		cell->state = CELL_ABSENT;
+}
+
+/* The size of all the byte strings in its cells. */
+static inline size_t
+row_string_size(const Schema *schema, const Row *row)
+{
+	size_t size = 0;
+
+	for (int i = 0; i < schema->column_count; i++)
+	{
+		if (schema->columns[i].type.kind == VALUE_BYTES && row->cells[i].state == CELL_WRITTEN)
+			size += (size_t) row->cells[i].value.word;
+	}
+	return size;
+}
 
 /* Copies the cells but not their bytes; row_keep() then moves those into an arena. */
 extern void row_assign(const Schema *schema, Row *row, const Row *from);
