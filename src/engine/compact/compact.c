@@ -10,6 +10,8 @@ typedef struct Compaction
 	const Purge *purge;
 	RunWriter *writer;
 	Arena *scratch;
+	Row *row; /* these two hold a head, or a row of a stretch */
+	ByteBuf key;
 } Compaction;
 
 /* The rule for one row of the current partition, or for all of it if "row" is NULL. */
@@ -51,9 +53,36 @@ purge_row(Compaction *work, Row *row, const Bound *position)
 }
 
 static void
-compact_partition(Compaction *work, Row *head)
+compact_row(Compaction *work, Bound position, Row *row)
+{
+	if (purge_row(work, row, &position))
+		run_add_row(work->writer, position.prefix, row);
+}
+
+static bool
+takes_stretch(void *taker, BlockReader *block)
+{
+	(void) taker;
+	(void) block;
+	return true;
+}
+
+static void
+compact_stretch(Compaction *work, Stretch stretch)
+{
+	for (; stretch.rows.count > 0; span_advance(&stretch.rows, 1))
+	{
+		block_row_key(stretch.block, stretch.rows.first, &work->key);
+		block_row(stretch.block, stretch.rows.first, NULL, work->row);
+		compact_row(work, bound_at(buf_bytes(&work->key)), work->row);
+	}
+}
+
+static void
+compact_partition(Compaction *work)
 {
 	Merge *merge = work->merge;
+	Row *head = work->row;
 	Tombstone open = NO_TOMBSTONE;
 	FragmentKind kind;
 
@@ -76,20 +105,24 @@ compact_partition(Compaction *work, Row *head)
 				run_add_marker(work->writer, merge->position, kept);
 			open = kept;
 		}
-		else if (purge_row(work, merge->row, &merge->position))
-			run_add_row(work->writer, merge->position.prefix, merge->row);
+		else if (kind == FRAGMENT_STRETCH)
+			compact_stretch(work, merge->stretch);
+		else
+			compact_row(work, merge->position, merge->row);
 	}
 }
 
 void
 compact_merge(Merge *merge, const Purge *purge, RunWriter *writer, Arena *arena)
 {
-	Compaction work = {merge, purge, writer, arena_create(arena)};
-	Row *head = row_create(merge->schema, arena);
+	Compaction work = {
+		merge,          purge, writer, arena_create(arena), row_create(merge->schema, arena),
+		buf_make(arena)};
 
+	merge->takes_stretch = takes_stretch;
 	merge_list_partitions(merge, SLICE_ALL, false);
 	while (merge_find_partition(merge))
-		compact_partition(&work, head);
+		compact_partition(&work);
 	arena_destroy(work.scratch);
 }
 

@@ -28,9 +28,9 @@ struct Memtable
 	size_t used; /* by records */
 	size_t capacity;
 	int count;
-	ByteBuf scratch;
-	SortItem *items; /* NULL until sealed */
-	Arena *merged;   /* the records that sealing made of several; may be NULL */
+	bool has_deletions; /* of rows, ranges or partitions */
+	SortItem *items;    /* NULL until sealed */
+	Arena *merged;      /* the records that sealing made of several; may be NULL */
 	int64_t tick;
 };
 
@@ -50,7 +50,6 @@ memtable_create(const Schema *schema, Arena *arena)
 
 	memtable->schema = schema;
 	memtable->arena = arena;
-	memtable->scratch = buf_make(arena);
 	return memtable;
 }
 
@@ -71,44 +70,65 @@ reserve(Memtable *memtable, size_t size)
 	memtable->capacity = size;
 }
 
-static const Record *
-write_record(void *place, Bytes key, Bytes data)
+/* Returns the place of the record's data, which has room for "size" bytes. */
+static inline uint8_t *
+begin_record(Memtable *memtable, Bytes key, size_t size)
 {
-	Record *record = place;
+	size_t end = memtable->used + record_size(key.size, size);
+	Record *record;
 
-	*record = (Record){(uint32_t) key.size, (uint32_t) data.size};
-	memcpy(record->bytes, key.data, key.size);
-	memcpy(record->bytes + key.size, data.data, data.size);
-	return record;
+	if (end > memtable->capacity)
+		reserve(memtable, end + GREATER(memtable->used / GROWTH_SHARE, LEAST_GROWTH));
+	record = (Record *) (memtable->region + memtable->used);
+	record->key_size = (uint32_t) key.size;
+
+	/* Rows come too slowly for the processor to see where they are going. */
+	__builtin_prefetch(
+		(uint8_t *) record + LESSER(memtable->capacity - memtable->used, PREFETCH_BYTES), 1);
+	return put_bytes(record->bytes, key);
+}
+
+static inline void
+end_record(Memtable *memtable, const uint8_t *end)
+{
+	Record *record = (Record *) (memtable->region + memtable->used);
+
+	record->data_size = (uint32_t) (end - record->bytes) - record->key_size;
+	memtable->used += record_size(record->key_size, record->data_size);
+	memtable->count++;
 }
 
 static void
 store(Memtable *memtable, Bytes key, Bytes data)
 {
-	size_t end = memtable->used + record_size(key.size, data.size);
-
-	if (end > memtable->capacity)
-		reserve(memtable, end + GREATER(memtable->used / GROWTH_SHARE, LEAST_GROWTH));
-	write_record(memtable->region + memtable->used, key, data);
-	memtable->used = end;
-	memtable->count++;
+	end_record(memtable, put_bytes(begin_record(memtable, key, data.size), data));
 }
 
-size_t
+void
 memtable_add_row(Memtable *memtable, Bytes key, const Row *row)
 {
-	memtable->scratch.size = 0;
-	entry_write_row(&memtable->scratch, memtable->schema, row);
-	store(memtable, key, buf_bytes(&memtable->scratch));
-	return memtable->scratch.size;
+	const Schema *schema = memtable->schema;
+	uint8_t *data = begin_record(memtable, key, entry_row_room(schema, row));
+
+	end_record(memtable, entry_put_row(data, schema, row));
+	memtable->has_deletions |= tombstone_exists(row->deletion);
 }
 
 void
 memtable_add_range(Memtable *memtable, Bytes partition, const RangeTombstone *range)
 {
-	memtable->scratch.size = 0;
-	entry_write_range(&memtable->scratch, range);
-	store(memtable, partition, buf_bytes(&memtable->scratch));
+	ByteBuf data = buf_make(memtable->arena);
+
+	entry_write_range(&data, range);
+	store(memtable, partition, buf_bytes(&data));
+	arena_free(memtable->arena, data.data);
+	memtable->has_deletions = true;
+}
+
+bool
+memtable_has_deletions(const Memtable *memtable)
+{
+	return memtable->has_deletions;
 }
 
 int
@@ -120,7 +140,7 @@ memtable_count(const Memtable *memtable)
 size_t
 memtable_size(const Memtable *memtable)
 {
-	return memtable->used + memtable->used / GROWTH_SHARE + memtable->scratch.capacity +
+	return memtable->used + memtable->used / GROWTH_SHARE +
 		   2 * sizeof(SortItem) * (size_t) memtable->count;
 }
 
@@ -145,11 +165,14 @@ list_records(Memtable *memtable)
 static SortItem
 merged_item(Memtable *memtable, Bytes key, Bytes data)
 {
-	size_t size = record_size(key.size, data.size) + SORT_PREFIX_SIZE;
+	Record *record;
 
 	if (!memtable->merged)
 		memtable->merged = arena_create(memtable->arena);
-	return sort_item(write_record(arena_alloc(memtable->merged, size), key, data));
+	record = arena_alloc(memtable->merged, record_size(key.size, data.size) + SORT_PREFIX_SIZE);
+	*record = (Record){(uint32_t) key.size, (uint32_t) data.size};
+	put_bytes(put_bytes(record->bytes, key), data);
+	return sort_item(record);
 }
 
 /* A write of single elements adds to what is there. */
@@ -206,9 +229,10 @@ collapse(Memtable *memtable, const SortItem *items, int count, SortItem *out)
 	}
 	if (kept < count)
 	{
-		memtable->scratch.size = 0;
-		entry_write_row(&memtable->scratch, schema, merged);
-		out[kept++] = merged_item(memtable, key, buf_bytes(&memtable->scratch));
+		ByteBuf data = buf_make(arena);
+
+		entry_write_row(&data, schema, merged);
+		out[kept++] = merged_item(memtable, key, buf_bytes(&data));
 	}
 	arena_destroy(arena);
 	return kept;
@@ -246,6 +270,7 @@ memtable_reset(Memtable *memtable)
 		arena_reset(memtable->merged);
 	memtable->used = 0;
 	memtable->count = 0;
+	memtable->has_deletions = false;
 	memtable->items = NULL;
 }
 
@@ -330,6 +355,7 @@ memtable_copy(const Memtable *memtable, const Schema *schema, Arena *arena)
 
 	for (int i = 0; i < memtable->count; i++)
 		store(copy, record_key(memtable->items[i].record), record_data(memtable->items[i].record));
+	copy->has_deletions = memtable->has_deletions;
 	copy->tick = memtable->tick;
 	list_records(copy);
 	return copy;

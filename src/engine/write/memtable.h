@@ -13,14 +13,16 @@ typedef struct Memtable Memtable;
 extern Memtable *memtable_create(const Schema *schema, Arena *arena);
 
 /*
- * Adds a row under its whole key, or a head under its partition key, and
- * returns the size of the entry.  Cells may have PENDING_TIME; of two such
- * writes to one cell, the later wins.
+ * Adds a row under its whole key, or a head under its partition key.  Cells may
+ * have PENDING_TIME; of two such writes to one cell, the later wins.
  */
-extern size_t memtable_add_row(Memtable *memtable, Bytes key, const Row *row);
+extern void memtable_add_row(Memtable *memtable, Bytes key, const Row *row);
 extern void memtable_add_range(Memtable *memtable, Bytes partition, const RangeTombstone *range);
 
 extern int memtable_count(const Memtable *memtable);
+
+/* Was it given the deletion of a row, a range or a partition? */
+extern bool memtable_has_deletions(const Memtable *memtable);
 
 /* The memory that it takes, including what sealing will. */
 extern size_t memtable_size(const Memtable *memtable);

@@ -18,6 +18,7 @@ typedef struct CellWrite
 {
 	const Attribute *attribute;
 	bool given;             /* the statement names it, or it has a default */
+	bool is_plain;          /* an INSERT leaves it to mutation_set_plain_values() */
 	AttrNumber time_column; /* the writetime_of and ttl_of columns that are given, or 0 */
 	AttrNumber ttl_column;
 	CollectionEdit edit;
@@ -35,6 +36,8 @@ typedef struct Modify
 	MemoryContext row_context;
 	CellWrite *inserts; /* these two are by column of the schema; NULL until needed */
 	CellWrite *updates;
+	const Attribute **plain; /* those of "inserts" that are plain */
+	bool all_plain;
 	Vacancies *vacancies; /* see modify_vacancies() */
 	TupleTableSlot *old_slot;
 	TupleTableSlot *merged_slot; /* NULL unless a generated column needs what an INSERT left out */

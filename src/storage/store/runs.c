@@ -57,24 +57,27 @@ insert_header(Table *table, int64 id, Bytes header, CommandId command)
 	part_close(&part);
 }
 
-void
-runs_write(Table *table, Merge *merge, const Purge *purge, CommandId command)
+NewRun
+runs_begin(Table *table, CommandId command)
 {
-	MemoryContext context =
-		AllocSetContextCreate(CurrentMemoryContext, "clustore run writer", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(context);
-	int64 id = clock_tick(table);
-	BlockSink *sink = blocks_open_sink(table, id, command);
-	RunWriter *writer = run_writer_create(&table->schema, id, sink, current_arena());
-	Bytes header;
+	NewRun run = {.table = table, .command = command, .id = clock_tick(table)};
 
-	compact_merge(merge, purge, writer, current_arena());
-	header = run_finish(writer, clock_now());
-	blocks_close_sink(sink);
+	run.caller = MemoryContextSwitchTo(
+		AllocSetContextCreate(CurrentMemoryContext, "clustore run writer", ALLOCSET_DEFAULT_SIZES));
+	run.sink = blocks_open_sink(table, run.id, command);
+	run.writer = run_writer_create(&table->schema, run.id, run.sink, current_arena());
+	return run;
+}
+
+void
+runs_finish(NewRun *run)
+{
+	Bytes header = run_finish(run->writer, clock_now());
+
+	blocks_close_sink(run->sink);
 	if (header.size > 0)
-		insert_header(table, id, header, command);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(context);
+		insert_header(run->table, run->id, header, run->command);
+	MemoryContextDelete(MemoryContextSwitchTo(run->caller));
 }
 
 void

@@ -22,6 +22,18 @@ typedef struct RunList
 	int count;
 } RunList;
 
+typedef struct NewRun
+{
+	RunWriter *writer;
+
+	/* Private. */
+	Table *table;
+	CommandId command;
+	int64 id;
+	BlockSink *sink;
+	MemoryContext caller;
+} NewRun;
+
 static inline const StoredRun *
 stored_run(const RunHeader *header)
 {
@@ -31,8 +43,12 @@ stored_run(const RunHeader *header)
 /* The list is allocated in the current context. */
 extern RunList runs_list(Table *table, Snapshot snapshot);
 
-/* Writes what is left of the merge after the purge as a new run, if anything is. */
-extern void runs_write(Table *table, Merge *merge, const Purge *purge, CommandId command);
+/*
+ * Beginning a run makes a context current that lasts until it is finished.  A
+ * run whose writer was given nothing is not stored.
+ */
+extern NewRun runs_begin(Table *table, CommandId command);
+extern void runs_finish(NewRun *run);
 
 /* Deletes a listed run's header.  The caller goes on to delete its blocks. */
 extern void runs_delete(Table *table, const RunHeader *run, CommandId command);

@@ -82,7 +82,7 @@ without_padding(Bytes text)
 	return text;
 }
 
-static Value
+static pg_noinline Value
 numeric_value(Datum datum)
 {
 	ByteBuf out = buf_make(current_arena());
@@ -91,7 +91,7 @@ numeric_value(Datum datum)
 	return value_of_bytes(buf_bytes(&out));
 }
 
-static Value
+static pg_noinline Value
 inet_value(Datum datum)
 {
 	inet *source = DatumGetInetPP(datum);
@@ -104,15 +104,13 @@ inet_value(Datum datum)
 }
 
 Value
-value_from_datum(const Codec *codec, Datum datum)
+value_from_pointer(const Codec *codec, Datum datum)
 {
-	int unused_bits = 64 - 8 * codec->type.width;
-
 	switch (codec->form)
 	{
 		case FORM_WORD:
 		case FORM_FLOAT_KEY:
-			return (Value){(int64) ((uint64) datum << unused_bits) >> unused_bits, NULL};
+			break;
 		case FORM_FIXED:
 			return (Value){codec->type.width, (const uint8_t *) DatumGetPointer(datum)};
 		case FORM_VARLENA:

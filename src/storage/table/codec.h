@@ -44,8 +44,19 @@ codec_has_spelling(const Codec *codec)
 		   codec->form == FORM_NUMERIC_KEY;
 }
 
-/* Both may allocate in the current context, and the value may point into the datum. */
-extern Value value_from_datum(const Codec *codec, Datum datum);
+/* These may allocate in the current context, and the value may point into the datum. */
+extern Value value_from_pointer(const Codec *codec, Datum datum);
+
+static inline Value
+value_from_datum(const Codec *codec, Datum datum)
+{
+	int unused_bits = 64 - 8 * codec->type.width;
+
+	if (codec->type.kind == VALUE_BYTES)
+		return value_from_pointer(codec, datum);
+	return (Value){(int64) ((uint64) datum << unused_bits) >> unused_bits, NULL};
+}
+
 extern int spelling_from_datum(const Codec *codec, Datum datum);
 
 /* The result lies in "scratch", which it overwrites, or in the current context. */

@@ -31,6 +31,13 @@
 /* A load waits for this many times the usual number of runs before it merges them. */
 #define LOAD_PATIENCE 8
 
+/*
+ * What a load replaces cannot be vacuumed until it ends.  So it leaves merges of
+ * more than this size to the worker, unless it has made this many runs.
+ */
+#define LOAD_MERGE_SIZE (INT64CONST(32) << 20)
+#define LOAD_MOST_RUNS 256
+
 /* Staged rows may wait for a merge of this many bytes. */
 #define QUICK_SIZE (INT64CONST(4) << 20)
 
@@ -186,12 +193,15 @@ merge_chosen(const Job *job, bool with_staging)
 	Purge purge = {job->rule, others.items, others.count};
 	RunList sources = select_runs(job, true);
 	View *view;
+	NewRun run;
 
 	claim_chosen(job);
 	progress_begin(job->table->relid, sources.count > 0 ? PHASE_MERGING : PHASE_FLUSHING,
 				   count_blocks(sources));
 	view = view_open_parts(job->table, job->snapshot, sources, with_staging);
-	runs_write(job->table, view->merge, &purge, job->command);
+	run = runs_begin(job->table, job->command);
+	compact_merge(view->merge, &purge, run.writer, current_arena());
+	runs_finish(&run);
 	view_close(view);
 	delete_chosen_blocks(job);
 	if (with_staging)
@@ -226,17 +236,33 @@ compact_staging(Table *table)
 	return worked;
 }
 
-/* Chooses as many of the newest runs as one merge may open.  Returns whether that is all. */
+static int
+compare_size(const void *a, const void *b)
+{
+	const RunHeader *left = *(const RunHeader *const *) a;
+	const RunHeader *right = *(const RunHeader *const *) b;
+
+	return THREE_WAY(left->stored_bytes, right->stored_bytes);
+}
+
+/*
+ * Chooses all the runs if one merge may open them, and returns whether it did.
+ * Else the chosen will be written twice, so they are the smallest and the fewest.
+ */
 static bool
 choose_most(const Job *job)
 {
+	int total = job->runs.count;
+	int most =
+		total <= MOST_RUNS_AT_ONCE ? total : Min(total - MOST_RUNS_AT_ONCE + 1, MOST_RUNS_AT_ONCE);
 	int count = 0;
 
-	memset(job->chosen, 0, sizeof(bool) * job->runs.count);
-	while (count < Min(job->runs.count, MOST_RUNS_AT_ONCE) &&
+	qsort(job->runs.items, total, sizeof(RunHeader *), compare_size);
+	memset(job->chosen, 0, sizeof(bool) * total);
+	while (count < most &&
 		   (count < LEAST_RUNS_AT_ONCE || chosen_memory(job) < (int64) maintenance_work_mem * 1024))
-		job->chosen[job->runs.count - ++count] = true;
-	return count == job->runs.count;
+		job->chosen[count++] = true;
+	return count == total;
 }
 
 void
@@ -370,6 +396,7 @@ compact_own_runs(Table *table, int64 first_id)
 		}
 		job.runs.count = count;
 		worked = policy_choose_tier(job.runs.items, count, LOAD_PATIENCE, job.chosen) > 0 &&
+				 (chosen_size(&job) <= LOAD_MERGE_SIZE || count >= LOAD_MOST_RUNS) &&
 				 chosen_memory(&job) <= Max((int64) setting_write_buffer_kb * 1024, SMALL_MEMORY);
 		if (worked)
 			merge_chosen(&job, false);

@@ -62,7 +62,7 @@ row_key_set(RowKey *key, const Table *table, TupleTableSlot *slot)
 	}
 }
 
-static void
+static inline void
 start_afresh(Mutation *mutation)
 {
 	if (mutation->has_row)
@@ -147,6 +147,15 @@ whole_collection(const Mutation *mutation, const Attribute *attribute, NullableD
 							(Tombstone){stamp.time - (elements.count > 0), mutation->now});
 }
 
+static inline void
+set_scalar(Cell *cell, const Attribute *attribute, NullableDatum value, WriteStamp stamp, int64 now)
+{
+	cell->state = value.isnull ? CELL_DELETED : CELL_WRITTEN;
+	cell->time = stamp.time;
+	cell->expiry = value.isnull ? now : stamp.expiry;
+	cell->value = value.isnull ? (Value){0} : value_from_datum(&attribute->codec, value.value);
+}
+
 void
 mutation_set_value(Mutation *mutation, const Attribute *attribute, NullableDatum value,
 				   WriteStamp stamp)
@@ -155,11 +164,34 @@ mutation_set_value(Mutation *mutation, const Attribute *attribute, NullableDatum
 
 	if (attribute->collection)
 		*cell = whole_collection(mutation, attribute, value, stamp);
-	else if (value.isnull)
-		*cell = (Cell){CELL_DELETED, stamp.time, mutation->now, {0}};
 	else
-		*cell = (Cell){CELL_WRITTEN, stamp.time, stamp.expiry,
-					   value_from_datum(&attribute->codec, value.value)};
+		set_scalar(cell, attribute, value, stamp, mutation->now);
+}
+
+bool
+mutation_set_plain_values(Mutation *mutation, const Attribute *const *attributes,
+						  const TupleTableSlot *slot)
+{
+	const Datum *values = slot->tts_values;
+	const bool *nulls = slot->tts_isnull;
+	Cell *cells = mutation->row->cells;
+	int key_count = mutation->table->schema.key_count;
+	WriteStamp stamp = mutation->stamp;
+	int64 now = mutation->now;
+	bool any_value = false;
+
+	if (!*attributes)
+		return false;
+	note_time(mutation, stamp.time);
+	mutation->has_row = true;
+	for (const Attribute *attribute; (attribute = *attributes) != NULL; attributes++)
+	{
+		NullableDatum value = {values[attribute->number - 1], nulls[attribute->number - 1]};
+
+		set_scalar(&cells[attribute->field - key_count], attribute, value, stamp, now);
+		any_value |= !value.isnull;
+	}
+	return any_value;
 }
 
 void
@@ -170,7 +202,7 @@ mutation_set_elements(Mutation *mutation, const Attribute *attribute, ElementLis
 		*claim_cell(mutation, attribute, stamp.time) = elements_to_cell(elements, NO_TOMBSTONE);
 }
 
-static void
+static inline void
 write_spelled(Mutation *mutation, Bytes key, Row *row, int64 time)
 {
 	const Table *table = mutation->table;
@@ -185,7 +217,7 @@ write_spelled(Mutation *mutation, Bytes key, Row *row, int64 time)
  * The spelling must be as new as the newest cell, so as to last as long as any.
  * Whether that has the clock's time or a given one is not known yet.
  */
-static void
+static inline void
 write_with_spelling(Mutation *mutation, Bytes key, Row *row)
 {
 	write_spelled(mutation, key, row, mutation->newest);

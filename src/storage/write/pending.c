@@ -8,7 +8,7 @@
 #include "lib/ilist.h"
 #include "utils/memutils.h"
 
-#include "engine/write/memtable.h"
+#include "engine/write/flush.h"
 #include "settings.h"
 #include "storage/store/staging.h"
 #include "storage/upkeep/backlog.h"
@@ -108,13 +108,12 @@ seal(WriteBuffer *buffer)
 }
 
 static void
-write_run(WriteBuffer *buffer, EntryCursor *entries)
+write_run(WriteBuffer *buffer)
 {
-	const Schema *schema = &buffer->table->schema;
-	Source *source = entry_source_create(schema, entries, current_arena());
+	NewRun run = runs_begin(buffer->table, buffer->command);
 
-	runs_write(buffer->table, merge_create(schema, &source, 1, current_arena()), &NO_PURGE,
-			   buffer->command);
+	flush_memtable(buffer->memtable, &buffer->table->schema, run.writer, current_arena());
+	runs_finish(&run);
 }
 
 /* "more_follows" tells that the statement is a large one, whatever the buffer holds. */
@@ -123,7 +122,6 @@ send_buffer(WriteBuffer *buffer, bool more_follows)
 {
 	MemoryContext context;
 	MemoryContext caller;
-	EntryCursor *entries;
 	bool to_run;
 
 	if (buffer->size == 0)
@@ -137,11 +135,11 @@ send_buffer(WriteBuffer *buffer, bool more_follows)
 
 	context = AllocSetContextCreate(buffer->context, "clustore sending", ALLOCSET_DEFAULT_SIZES);
 	caller = MemoryContextSwitchTo(context);
-	entries = memtable_cursor(buffer->memtable, current_arena());
 	if (to_run)
-		write_run(buffer, entries);
+		write_run(buffer);
 	else
-		staging_insert(buffer->table, entries, buffer->command);
+		staging_insert(buffer->table, memtable_cursor(buffer->memtable, current_arena()),
+					   buffer->command);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);
 	backlog_note(buffer->table, (int64) memtable_count(buffer->memtable), to_run);
@@ -164,10 +162,16 @@ settle(WriteBuffer *buffer)
 		seal(buffer);
 }
 
+static inline bool
+is_over_budget(void)
+{
+	return total_size > (size_t) setting_write_buffer_kb * 1024;
+}
+
 static void
 keep_to_budget(void)
 {
-	while (total_size > (size_t) setting_write_buffer_kb * 1024)
+	while (is_over_budget())
 	{
 		WriteBuffer *largest = NULL;
 		dlist_iter iter;
@@ -222,7 +226,7 @@ buffer_close(WriteBuffer *buffer)
 		discard_buffer(buffer);
 }
 
-static void
+static inline void
 check_key_size(const Table *table, size_t size)
 {
 	if (size > MAX_KEY_SIZE)
@@ -244,43 +248,42 @@ buffer_overtakes(const WriteBuffer *buffer)
 	return buffer->overtakes;
 }
 
+/* Sends what was sealed, if anything was, which leaves the buffer with no memtable. */
 static void
+start_filling(WriteBuffer *buffer)
+{
+	send_buffer(buffer, false);
+	buffer->context =
+		AllocSetContextCreate(TopTransactionContext, "clustore write buffer", ALLOCSET_SMALL_SIZES);
+	buffer->memtable = memtable_create(&buffer->table->schema, arena_of(buffer->context));
+	buffer->oldest = PENDING_TIME;
+}
+
+static inline void
 prepare_to_add(WriteBuffer *buffer, Bytes key, int64 oldest)
 {
 	check_key_size(buffer->table, key.size);
-	if (buffer->state != BUFFER_FILLING)
-		send_buffer(buffer, false);
-	if (!buffer->memtable)
-	{
-		buffer->context = AllocSetContextCreate(TopTransactionContext, "clustore write buffer",
-												ALLOCSET_SMALL_SIZES);
-		buffer->memtable = memtable_create(&buffer->table->schema, arena_of(buffer->context));
-		buffer->oldest = PENDING_TIME;
-	}
+	if (buffer->state != BUFFER_FILLING || !buffer->memtable)
+		start_filling(buffer);
 	buffer->oldest = Min(buffer->oldest, oldest);
 }
 
-static void
+static inline void
 account(WriteBuffer *buffer)
 {
 	size_t size = memtable_size(buffer->memtable);
 
 	total_size += size - buffer->size;
 	buffer->size = size;
-	keep_to_budget();
+	if (is_over_budget())
+		keep_to_budget();
 }
 
 static void
 check_row_size(const Table *table, const Row *row)
 {
-	size_t size = 0;
+	size_t size = row_string_size(&table->schema, row);
 
-	for (int i = 0; i < table->schema.column_count; i++)
-	{
-		if (row->cells[i].state == CELL_WRITTEN &&
-			table->schema.columns[i].type.kind == VALUE_BYTES)
-			size += (size_t) row->cells[i].value.word;
-	}
 	if (size > MAX_ROW_SIZE)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("row size %zu exceeds maximum %zu for table \"%s\"", size, MAX_ROW_SIZE,

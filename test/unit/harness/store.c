@@ -6,6 +6,8 @@
 
 #include <assert.h>
 
+#include "engine/write/flush.h"
+
 #define USUAL_ROOM 8000
 
 typedef struct RunCursor
@@ -204,15 +206,21 @@ sink_room(BlockSink *base)
 	return ((RunSink *) base)->room;
 }
 
-/* Adds a run, unless nothing is left to put in it. */
-static void
-write_run(Store *store, Source *const *sources, int count, const Purge *purge, Arena *arena)
+static RunWriter *
+begin_run(Store *store, Arena *arena)
 {
-	Run *run = store_add_run(store);
-	RunSink sink = {{sink_put, sink_room}, run, store->room};
-	RunWriter *writer = run_writer_create(store->schema, run->header.id, &sink.base, arena);
+	RunSink *sink = ARENA_NEW(arena, RunSink);
 
-	compact_merge(merge_create(store->schema, sources, count, arena), purge, writer, arena);
+	*sink = (RunSink){{sink_put, sink_room}, store_add_run(store), store->room};
+	return run_writer_create(store->schema, sink->run->header.id, &sink->base, arena);
+}
+
+/* Keeps the run, unless nothing was put in it. */
+static void
+finish_run(Store *store, RunWriter *writer)
+{
+	Run *run = store->runs[store->run_count - 1];
+
 	run->encoded_header = bytes_copy(run_finish(writer, store->now), run->arena);
 	if (run->encoded_header.size > 0)
 		run_header_parse(&run->header, run->header.id, run->encoded_header, store->schema);
@@ -221,11 +229,12 @@ write_run(Store *store, Source *const *sources, int count, const Purge *purge, A
 }
 
 static void
-write_entries(Store *store, EntryCursor *cursor, Arena *arena)
+write_run(Store *store, Source *const *sources, int count, const Purge *purge, Arena *arena)
 {
-	Source *source = entry_source_create(store->schema, cursor, arena);
+	RunWriter *writer = begin_run(store, arena);
 
-	write_run(store, &source, 1, &NO_PURGE, arena);
+	compact_merge(merge_create(store->schema, sources, count, arena), purge, writer, arena);
+	finish_run(store, writer);
 }
 
 void
@@ -253,16 +262,21 @@ void
 store_load(Store *store, const Memtable *memtable)
 {
 	Arena *arena = arena_create(store->arena);
+	RunWriter *writer = begin_run(store, arena);
 
-	write_entries(store, memtable_cursor(memtable, arena), arena);
+	flush_memtable(memtable, store->schema, writer, arena);
+	finish_run(store, writer);
 	arena_destroy(arena);
 }
 
 void
 store_flush(Store *store)
 {
-	write_entries(store, staging_cursor(store, store->staging_arena), store->staging_arena);
-	arena_reset(store->staging_arena);
+	Arena *arena = store->staging_arena;
+	Source *source = entry_source_create(store->schema, staging_cursor(store, arena), arena);
+
+	write_run(store, &source, 1, &NO_PURGE, arena);
+	arena_reset(arena);
 	store->staged = NULL;
 	store->staged_count = store->staged_capacity = 0;
 }
