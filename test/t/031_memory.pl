@@ -59,6 +59,15 @@ subtest 'values of 2 MB' => sub {
 		$count, 'the values');
 };
 
+subtest 'staged appends to one list' => sub {
+	plan skip_all => 'in the long form only' unless $long;
+	create_table('appended', "l text[] OPTIONS (collection 'list')");
+	sql(    'INSERT INTO appended VALUES (1, 1);'
+		  . "UPDATE appended SET l = l || repeat('x', 5000);" x 150);
+	cmp_ok(growth("SELECT clustore.flush('appended')"), '<', 24, 'flush');
+	is(sql('SELECT cardinality(l) FROM appended'), 150, 'the elements');
+};
+
 subtest 'the largest row' => sub {
 	my $megabyte = "repeat('x', 1 << 20)";
 

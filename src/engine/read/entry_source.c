@@ -10,6 +10,18 @@
 
 #include "engine/key/key.h"
 
+/*
+ * The entries of one key merge as a binary counter carries.  To merge each into
+ * all before it would copy a collection once for every addition to it.
+ */
+typedef struct Fold
+{
+	Row *row;
+	Arena *arena;
+	uint64_t count;
+	int depth; /* "row" and then so many spare rows, less one, hold what is not merged yet */
+} Fold;
+
 typedef struct EntrySource
 {
 	Source base;
@@ -37,7 +49,7 @@ typedef struct EntrySource
 	Arena *row_arena;
 	Row *head;
 	Row *row;
-	Row *scratch;
+	Row **spares;
 } EntrySource;
 
 static void
@@ -81,17 +93,42 @@ ahead_data(EntrySource *source, Arena *arena)
 					   &source->schema->place);
 }
 
-/* Merges the entry ahead into "row", which it replaces if it is the first. */
-static void
-fold_ahead(EntrySource *source, Row *row, bool first, Arena *arena)
+static Row *
+fold_top(const EntrySource *source, const Fold *fold)
 {
-	entry_parse_row(ahead_data(source, arena), source->ahead.tick, source->schema,
-					first ? row : source->scratch);
-	if (!first)
-	{
-		row_merge(source->schema, row, source->scratch, arena);
-		host_poll();
-	}
+	return fold->depth == 1 ? fold->row : source->spares[fold->depth - 2];
+}
+
+static void
+fold_carry(EntrySource *source, Fold *fold)
+{
+	const Row *top = fold_top(source, fold);
+
+	fold->depth--;
+	row_merge(source->schema, fold_top(source, fold), top, fold->arena);
+	host_poll();
+}
+
+static void
+fold_ahead(EntrySource *source, Fold *fold)
+{
+	if (++fold->depth > 1 && !source->spares)
+		source->spares = ARENA_ZEROS(source->arena, Row *, 8 * sizeof(fold->count));
+	if (!fold_top(source, fold))
+		source->spares[fold->depth - 2] = row_create(source->schema, source->arena);
+	entry_parse_row(ahead_data(source, fold->arena), source->ahead.tick, source->schema,
+					fold_top(source, fold));
+	for (uint64_t bits = fold->count++; bits & 1; bits >>= 1)
+		fold_carry(source, fold);
+}
+
+/* Returns false if there was no entry. */
+static bool
+fold_end(EntrySource *source, Fold *fold)
+{
+	while (fold->depth > 1)
+		fold_carry(source, fold);
+	return fold->count > 0;
 }
 
 static bool
@@ -112,7 +149,6 @@ prepare_memory(EntrySource *source)
 	source->partition_arena = arena_create(source->arena);
 	source->row_arena = arena_create(source->arena);
 	source->head = row_create(source->schema, source->arena);
-	source->scratch = row_create(source->schema, source->arena);
 	source->row = row_create(source->schema, source->arena);
 }
 
@@ -122,6 +158,7 @@ load_partition(EntrySource *source, Bytes partition)
 	RangeTombstone *ranges = NULL;
 	int count = 0;
 	int capacity = 0;
+	Fold fold;
 
 	if (bytes_equal(buf_bytes(&source->partition), partition))
 		return;
@@ -133,6 +170,7 @@ load_partition(EntrySource *source, Bytes partition)
 		return;
 
 	prepare_memory(source);
+	fold = (Fold){.row = source->head, .arena = source->partition_arena};
 	for (; source->has_ahead && !ahead_is_row(source); read_ahead(source))
 	{
 		if (entry_is_range(source->ahead.data))
@@ -141,9 +179,9 @@ load_partition(EntrySource *source, Bytes partition)
 			ranges[count++] = entry_parse_range(ahead_data(source, source->partition_arena));
 			continue;
 		}
-		fold_ahead(source, source->head, !source->has_head, source->partition_arena);
-		source->has_head = true;
+		fold_ahead(source, &fold);
 	}
+	source->has_head = fold_end(source, &fold);
 	source->markers = markers_from_ranges(ranges, count, source->partition_arena);
 	source->has_rows = source->at_first_row = source->has_ahead;
 }
@@ -166,7 +204,7 @@ ahead_clustering(const EntrySource *source)
 static void
 read_row(EntrySource *source)
 {
-	bool first = true;
+	Fold fold = {.row = source->row, .arena = source->row_arena};
 
 	source->at_first_row = false;
 	source->has_row = source->has_ahead && ahead_is_row(source);
@@ -177,11 +215,11 @@ read_row(EntrySource *source)
 	buf_set(&source->clustering, ahead_clustering(source));
 	do
 	{
-		fold_ahead(source, source->row, first, source->row_arena);
-		first = false;
+		fold_ahead(source, &fold);
 		read_ahead(source);
 	} while (source->has_ahead &&
 			 bytes_equal(ahead_clustering(source), buf_bytes(&source->clustering)));
+	fold_end(source, &fold);
 }
 
 static void
