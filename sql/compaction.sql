@@ -83,6 +83,15 @@ RESET clustore.write_buffer;
 SELECT runs < 64 AS few_runs, wrong FROM status;
 SELECT * FROM clustore.verify('t');
 
+-- But it leaves large ones to the worker, so that it makes no dead space.
+CREATE FOREIGN TABLE large (p int, c int, v text) SERVER clustore
+    OPTIONS (partition_key 'p', clustering_key 'c', compression_level '0', auto_compact 'false');
+SET clustore.write_buffer = '1400kB';
+INSERT INTO large SELECT 1, c, c || repeat('x', 100000) FROM generate_series(1, 450) AS c;
+RESET clustore.write_buffer;
+SELECT count(*) > 32 AS many_runs, sum(rows) FROM clustore.runs('large');
+DROP FOREIGN TABLE large;
+
 -- Refusals.
 SELECT clustore.flush('twin');
 SELECT clustore.compact(0);

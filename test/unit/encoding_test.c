@@ -185,3 +185,27 @@ TEST(encoded_varints_round_trip)
 		}
 	}
 }
+
+/* A long one is read a word at a time if enough bytes follow, and those must not matter. */
+TEST(varints_are_seven_bits_a_byte_whatever_follows)
+{
+	for (int i = 0; i < 64 * 20; i++)
+	{
+		uint64_t number = (uint64_t) random_of_width(64) >> (i % 64);
+		ByteBuf expected = buf_make(arena);
+		ByteBuf out = buf_make(arena);
+		size_t following = (size_t) i / 64;
+		Parser in;
+
+		for (uint64_t rest = number; expected.size == 0 || rest > 0; rest >>= 7)
+			buf_put_byte(&expected, (uint8_t) ((rest & 0x7F) | (rest > 0x7F ? 0x80 : 0)));
+		buf_put_varint(&out, number);
+		CHECK(bytes_equal(buf_bytes(&out), buf_bytes(&expected)));
+
+		for (size_t j = 0; j < following; j++)
+			buf_put_byte(&out, (uint8_t) random_below(256));
+		in = parser_make(bytes_copy(buf_bytes(&out), arena), &place);
+		CHECK(parse_varint(&in) == number);
+		CHECK_INT(in.left, ==, following);
+	}
+}
