@@ -83,6 +83,7 @@ SELECT play(as_heap => true, script => format($$
     UPDATE t SET a = a + 1 WHERE p = 1;   => 27000
     UPDATE t SET c = c + 10 WHERE p = 1;  => 27000
     DELETE FROM t WHERE p = 1 AND a > 0;  => 27000
+    DELETE FROM t WHERE p = 1;            => 27000
     TABLE t;                              => (1,1,1,1) (1,2,2,2) (2,1,3,3)
 $$, level, statement))
 FROM (VALUES ('ROW', 'UPDATE t SET a = a + 100 WHERE p = 1 AND c = 3 - #'),
@@ -94,6 +95,10 @@ SELECT play(as_heap => true, script => $$
     INSERT INTO t VALUES (1, 1, 1, 1), (1, 2, 2, 2);
     UPDATE t SET a = run('UPDATE t SET b = 0');                      => 27000
     DELETE FROM t WHERE p = 1 RETURNING run('UPDATE t SET b = 0');  => 27000
+    DELETE FROM t WHERE p = (SELECT 1 + run('UPDATE t SET b = 0'));  => 27000
+    WITH d AS (DELETE FROM t) SELECT run('UPDATE t SET b = 0');      => 27000
+    DELETE FROM t WHERE p = (SELECT 1 + run('INSERT INTO t VALUES (1, 3)'));  => 2
+    TABLE t;                                                         => (1,3,,)
 $$);
 
 -- It may change the other rows, and those that the statement is done with.

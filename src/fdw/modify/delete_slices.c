@@ -13,16 +13,16 @@
 #include "utils/memutils.h"
 
 #include "fdw/callbacks.h"
-#include "fdw/scan/claim.h"
+#include "fdw/modify/overtake.h"
 #include "fdw/scan/scan.h"
-#include "storage/write/mutation.h"
 
 typedef struct SliceDelete
 {
 	RowScan scan; /* first, for EXPLAIN */
 	Mutation *mutation;
 	MemoryContext partition_context;
-	ByteBuf key;
+	RowKey key;
+	Watch watch;
 
 	bool in_partition;
 	Bytes partition;
@@ -46,22 +46,27 @@ clustoreBeginDirectModify(ForeignScanState *node, int eflags)
 	work->mutation = mutation_open(work->scan.read->table, node->ss.ps.state->es_output_cid);
 	work->partition_context = AllocSetContextCreate(
 		CurrentMemoryContext, "clustore deleted partition", ALLOCSET_SMALL_SIZES);
-	work->key = buf_make(current_arena());
+	work->key = row_key_make();
+	work->watch = watch_open(node->ss.ss_currentRelation, CMD_DELETE, work->mutation->buffer);
 }
 
 /*
  * Above READ COMMITTED, a range could hold rows that committed after the
- * snapshot.  With a given write time that does not matter.
+ * snapshot.  After a later command, it could hold rows that this has changed.
+ * With a given write time neither matters.
  */
 static bool
-may_delete_ranges(const Claim *claim, Bytes partition, KeyRanges slices)
+may_delete_ranges(const SliceDelete *work)
 {
+	KeyRanges slices = work->slices;
+
 	for (int i = 0; i < slices.count; i++)
 	{
-		if (!slices.items[i].exact || !range_is_storable(partition, slices.items[i].slice))
+		if (!slices.items[i].exact || !range_is_storable(work->partition, slices.items[i].slice))
 			return false;
 	}
-	return !claim->uses_clock || !IsolationUsesXactSnapshot();
+	return !work->scan.read->claim->uses_clock ||
+		   !(IsolationUsesXactSnapshot() || watch_is_overtaken(&work->watch));
 }
 
 static bool
@@ -75,7 +80,7 @@ begin_partition(SliceDelete *work)
 		return false;
 	work->slices = keyset_slices(schema, keyset_of_partition(schema, read->keys, work->partition),
 								 arena_of(work->partition_context));
-	work->by_slice = may_delete_ranges(read->claim, work->partition, work->slices);
+	work->by_slice = may_delete_ranges(work);
 	work->singly_after = read->projection->command.singly_after;
 	if (!work->by_slice)
 		read->projection->command.singly_after = NO_TIME;
@@ -83,12 +88,22 @@ begin_partition(SliceDelete *work)
 	return true;
 }
 
+static const RowKey *
+key_of(SliceDelete *work, Bytes clustering)
+{
+	RowKey *key = &work->key;
+
+	buf_set(&key->bytes, work->partition);
+	buf_put(&key->bytes, clustering);
+	key->partition_size = work->partition.size;
+	key->bare = clustering.size == 0 && work->scan.read->table->has_statics;
+	return key;
+}
+
 static void
 delete_key(SliceDelete *work, Bytes clustering, int64 time)
 {
-	buf_set(&work->key, work->partition);
-	buf_put(&work->key, clustering);
-	mutation_delete_key(work->mutation, buf_bytes(&work->key), time);
+	mutation_delete_key(work->mutation, buf_bytes(&key_of(work, clustering)->bytes), time);
 }
 
 /* Writes the tombstones that the partition gets whatever its rows. */
@@ -121,6 +136,8 @@ delete_batch(SliceDelete *work, const Batch *batch)
 	const Claim *claim = work->scan.read->claim;
 	int64 time = batch->row ? claim_deletion_time(claim, batch->row) : claim->cutoff;
 
+	if (!work->by_slice && watch_is_overtaken(&work->watch))
+		refuse_overtaken_row(&work->watch, claim, key_of(work, batch->clustering), batch->row);
 	if (!work->saw_rows)
 		delete_slices(work, claim_deletion_time(claim, batch->head), batch->bare);
 	work->saw_rows = true;
@@ -205,6 +222,7 @@ clustoreEndDirectModify(ForeignScanState *node)
 	SliceDelete *work = node->fdw_state;
 
 	read_end(work->scan.read);
+	watch_close(&work->watch);
 	if (work->mutation)
 		mutation_close(work->mutation);
 }

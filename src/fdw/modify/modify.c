@@ -11,7 +11,6 @@
 
 #include "fdw/callbacks.h"
 #include "fdw/modify/modify.h"
-#include "fdw/modify/overtake.h"
 #include "fdw/scan/scan.h"
 #include "storage/times.h"
 
@@ -73,6 +72,7 @@ clustoreBeginForeignModify(ModifyTableState *node, ResultRelInfo *target, List *
 		ExecFindJunkAttributeInTlist(outerPlanState(node)->plan->targetlist, "wholerow");
 	modify->old_slot = modify_make_slot(modify, &TTSOpsHeapTuple);
 	modify->old_key = row_key_make();
+	modify->watch = watch_open(target->ri_RelationDesc, node->operation, modify->mutation->buffer);
 	modify->last_partition = buf_make(current_arena());
 }
 
@@ -100,7 +100,7 @@ clustoreEndForeignModify(EState *estate, ResultRelInfo *target)
 	if (!modify || !modify->mutation)
 		return;
 	finder_close(&modify->old_rows);
-	finder_close(&modify->current_rows);
+	watch_close(&modify->watch);
 	if (modify->vacancies)
 		vacancies_close(modify->vacancies);
 	mutation_close(modify->mutation);
@@ -236,7 +236,9 @@ modify_take_old_row(Modify *modify, TupleTableSlot *plan_slot)
 	row_key_set(&modify->old_key, modify->table, modify->old_slot);
 	if (modify->done && !key_map_set(modify->done, buf_bytes(&modify->old_key.bytes), 0))
 		return false;
-	refuse_overtaken_row(modify);
+	if (watch_is_overtaken(&modify->watch))
+		refuse_overtaken_row(&modify->watch, modify_claim(modify), &modify->old_key,
+							 modify_find_old_row(modify).row);
 	return true;
 }
 

@@ -10,6 +10,7 @@
 #include "utils/datum.h"
 
 #include "fdw/modify/modify_plan.h"
+#include "fdw/modify/overtake.h"
 #include "fdw/modify/vacancy.h"
 #include "fdw/scan/claim.h"
 
@@ -54,10 +55,7 @@ typedef struct Modify
 	Claim *claim; /* see modify_claim() */
 
 	Finder old_rows; /* see modify_old_rows() */
-
-	Finder current_rows; /* see overtake.h; it was opened at these two */
-	uint64 current_overtakes;
-	Snapshot current_snapshot;
+	Watch watch;
 
 	ByteBuf last_partition; /* see modify_partition_is_new() */
 	KeyMap *list_orders;    /* by partition, for static lists; NULL until needed */

@@ -28,39 +28,32 @@ find_stored_row(Finder *finder, const RowKey *key)
 }
 
 static const Row *
-find_current_row(Modify *modify, uint64 overtakes)
+find_current_row(Watch *watch, const Claim *claim, const RowKey *key)
 {
-	Snapshot snapshot = claim_snapshot(modify_claim(modify));
+	Snapshot snapshot = claim_snapshot(claim);
 
-	if (modify->current_overtakes != overtakes || modify->current_snapshot != snapshot)
+	if (watch->overtakes != buffer_overtakes(watch->buffer) || watch->snapshot != snapshot)
 	{
-		MemoryContext caller = MemoryContextSwitchTo(modify->context);
+		MemoryContext caller = MemoryContextSwitchTo(watch->context);
 
-		finder_close(&modify->current_rows);
-		modify->current_rows = finder_open(view_open_with_own_writes(modify->table, snapshot));
-		modify->current_overtakes = overtakes;
-		modify->current_snapshot = snapshot;
+		finder_close(&watch->current);
+		watch->current = finder_open(view_open_with_own_writes(claim->read->table, snapshot));
+		watch->overtakes = buffer_overtakes(watch->buffer);
+		watch->snapshot = snapshot;
 		MemoryContextSwitchTo(caller);
 	}
-	return find_stored_row(&modify->current_rows, &modify->old_key);
+	return find_stored_row(&watch->current, key);
 }
 
 void
-refuse_overtaken_row(Modify *modify)
+refuse_overtaken_row(Watch *watch, const Claim *claim, const RowKey *key, const Row *old)
 {
-	uint64 overtakes = buffer_overtakes(modify->mutation->buffer);
-	const Row *current;
-	const Row *old;
+	const Row *current = find_current_row(watch, claim, key);
 
-	if (overtakes == 0)
-		return;
-	current = find_current_row(modify, overtakes);
-	old = modify_find_old_row(modify).row;
-	if (old && !(current && claim_same_write_times(modify_claim(modify), old, current)))
+	if (old && !(current && claim_same_write_times(claim, old, current)))
 		ereport(ERROR, errcode(ERRCODE_TRIGGERED_DATA_CHANGE_VIOLATION),
 				errmsg("row to be %s was already modified by an operation triggered by the current "
 					   "command",
-					   modify->node->operation == CMD_DELETE ? "deleted" : "updated"),
-				errhint("Change other rows in an AFTER trigger."),
-				errtable(modify->target->ri_RelationDesc));
+					   watch->operation == CMD_DELETE ? "deleted" : "updated"),
+				errhint("Change other rows in an AFTER trigger."), errtable(watch->relation));
 }
