@@ -132,6 +132,17 @@ SELECT count(*), min(c), max(v) FROM wide;
 SELECT staged_rows < 5000 FROM clustore.tables WHERE table_name = 'wide'::regclass;
 RESET work_mem;
 
+-- A statement keeps the locks that it found taken, when the cursor that took them fails.
+BEGIN;
+DECLARE failing CURSOR FOR SELECT 1 / (c - 10001) FROM wide WHERE p = 1 FOR UPDATE;
+MOVE failing;
+UPDATE wide SET v = 0 WHERE p = 1 AND c = 10000;
+SAVEPOINT fetching;
+MOVE failing;
+ROLLBACK TO fetching;
+SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND classid = 'wide'::regclass;
+ROLLBACK;
+
 -- None of these takes a lock for each partition.
 CREATE VIEW few_locks AS
     SELECT count(*) <= 4 * current_setting('max_locks_per_transaction')::int + 3 FROM pg_locks

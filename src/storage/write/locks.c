@@ -88,6 +88,14 @@ wait_until_free(const Table *table, LOCKTAG tag, LOCKMODE mode, LockWaitPolicy w
 	return acquire(table, tag, mode, wait) && LockRelease(&tag, mode, false);
 }
 
+/* A lock that is held may be a cursor's, and go when that fails.  So the caller gets its own. */
+static bool
+retain_if_held(LOCKTAG tag, LOCKMODE mode)
+{
+	return lock_is_held(&tag, mode) &&
+		   LockAcquire(&tag, mode, false, true) != LOCKACQUIRE_NOT_AVAIL;
+}
+
 static LOCKMODE
 full_mode(LockRequest request)
 {
@@ -117,7 +125,7 @@ all_partitions_are_locked(const Table *table, LockRequest request)
 {
 	LOCKTAG tag = tag_of(LOCK_KEYS, table->relid, 0);
 
-	return lock_is_held(&tag, ExclusiveLock) || (request.shared && lock_is_held(&tag, ShareLock));
+	return retain_if_held(tag, ExclusiveLock) || (request.shared && retain_if_held(tag, ShareLock));
 }
 
 void
@@ -158,9 +166,9 @@ partition_tag(const Table *table, Bytes partition)
 bool
 partition_is_locked(const Table *table, Bytes partition, LockRequest request)
 {
-	LOCKTAG tag = partition_tag(table, partition);
-
-	return lock_is_held(&tag, full_mode(request)) || all_partitions_are_locked(table, request);
+	return (retain_if_held(partition_tag(table, partition), full_mode(request)) &&
+			retain_if_held(tag_of(LOCK_KEYS, table->relid, 0), intention_mode(request))) ||
+		   all_partitions_are_locked(table, request);
 }
 
 bool
