@@ -17,7 +17,6 @@
 #include "executor/spi.h"
 #include "funcapi.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 #include "utils/varlena.h"
@@ -25,8 +24,7 @@
 #include "admin/access.h"
 #include "admin/dump/import.h"
 #include "storage/store/store.h"
-
-#define LAYOUTS_REL 1
+#include "storage/table/layout.h"
 
 PG_FUNCTION_INFO_V1(clustore_dumped_tables);
 PG_FUNCTION_INFO_V1(clustore_restore_chunk);
@@ -73,8 +71,7 @@ clustore_dumped_tables(PG_FUNCTION_ARGS)
 {
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	Snapshot snapshot = GetActiveSnapshot();
-	Part layouts = part_open(get_relname_relid("layouts", get_namespace_oid(PRIVATE_SCHEMA, false)),
-							 AccessShareLock);
+	Part layouts = part_open(layouts_relid(), AccessShareLock);
 	TableScanDesc scan = table_beginscan(layouts.heap, snapshot, 0, NULL);
 
 	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);

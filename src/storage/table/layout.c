@@ -23,12 +23,6 @@
 
 #define LAYOUT_VERSION 1
 
-typedef enum LayoutsColumn
-{
-	LAYOUTS_REL = 1,
-	LAYOUTS_LAYOUT,
-} LayoutsColumn;
-
 /* The table of layouts, open, and one table's row in it. */
 typedef struct Record
 {
@@ -161,11 +155,16 @@ parse_layout(Parser in)
 	return layout;
 }
 
+Oid
+layouts_relid(void)
+{
+	return get_relname_relid("layouts", get_namespace_oid(PRIVATE_SCHEMA, false));
+}
+
 static Record
 open_record(Oid relid, LOCKMODE lock)
 {
-	Oid layouts = get_relname_relid("layouts", get_namespace_oid(PRIVATE_SCHEMA, false));
-	Record record = {table_open(layouts, lock), lock, NULL};
+	Record record = {table_open(layouts_relid(), lock), lock, NULL};
 	ScanKeyData key;
 	SysScanDesc scan;
 

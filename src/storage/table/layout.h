@@ -12,6 +12,12 @@
 
 #include "storage/table/table.h"
 
+typedef enum LayoutsColumn
+{
+	LAYOUTS_REL = 1,
+	LAYOUTS_LAYOUT,
+} LayoutsColumn;
+
 typedef struct ColumnLayout
 {
 	AttributeKind kind;
@@ -38,6 +44,9 @@ typedef struct Layout
 
 /* Results are allocated in the current context.  This one leaves "checks" to the caller. */
 extern Layout *layout_describe(Relation relation, const Table *table);
+
+/* The heap table that has a record for each of ours. */
+extern Oid layouts_relid(void);
 
 /* Returns NULL if the table has no record.  Reads the latest, whatever the isolation level. */
 extern Layout *layout_fetch(Oid relid);
