@@ -3,8 +3,8 @@
  *	  A sequence of 64-bit words, in whichever encoding is smallest.
  *
  * The count is not stored: the block knows it.  A reader decodes a window at a
- * time: first just what is asked for, since most reads want a few rows, and
- * from then on whole frames, so that neighbours are cheap in either direction.
+ * time: just what is asked for, since most reads want a few rows, or the whole
+ * frame if that is near the last, so that neighbours are cheap in either direction.
  */
 #ifndef CLUSTORE_ENGINE_WORDS_H
 #define CLUSTORE_ENGINE_WORDS_H

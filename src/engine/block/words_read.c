@@ -159,17 +159,25 @@ whole_frame(const WordReader *reader, int frame)
 	return (Window){frame * FRAME_SIZE, frame_length(reader->count, frame)};
 }
 
+/* Does it lie in the frame that was decoded last, or just beyond what was? */
+static bool
+is_near(Window last, Window wanted)
+{
+	return last.count > 0 && (wanted.first / FRAME_SIZE == last.first / FRAME_SIZE ||
+							  wanted.first == last.first + last.count ||
+							  wanted.first + wanted.count == last.first);
+}
+
 void
 words_load(WordReader *reader, int first, int count)
 {
-	Window window = whole_frame(reader, first / FRAME_SIZE);
+	Window window = {first - first % GROUP_SIZE, 0};
 
+	window.count = LESSER(whole_groups(first + count), reader->count) - window.first;
+	if (is_near(reader->window, window))
+		window = whole_frame(reader, first / FRAME_SIZE);
 	if (!reader->decoded)
-	{
 		reader->decoded = allocate_words(LESSER(reader->count, FRAME_SIZE), reader->arena);
-		window.first = first - first % GROUP_SIZE;
-		window.count = LESSER(whole_groups(first + count), reader->count) - window.first;
-	}
 	decode(reader, window, reader->decoded);
 	reader->window = window;
 }

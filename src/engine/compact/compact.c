@@ -59,12 +59,11 @@ compact_row(Compaction *work, Bound position, Row *row)
 		run_add_row(work->writer, position.prefix, row);
 }
 
-static bool
-takes_stretch(void *taker, BlockReader *block)
+static int
+appetite(void *taker, BlockReader *block)
 {
 	(void) taker;
-	(void) block;
-	return true;
+	return block->row_count;
 }
 
 static void
@@ -119,7 +118,7 @@ compact_merge(Merge *merge, const Purge *purge, RunWriter *writer, Arena *arena)
 		merge,          purge, writer, arena_create(arena), row_create(merge->schema, arena),
 		buf_make(arena)};
 
-	merge->takes_stretch = takes_stretch;
+	merge->appetite = appetite;
 	merge_list_partitions(merge, SLICE_ALL, false);
 	while (merge_find_partition(merge))
 		compact_partition(&work);

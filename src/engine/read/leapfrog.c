@@ -33,13 +33,13 @@ search_slices(const Schema *schema, const KeyRanges *slices, int low, Bound posi
 static Bound
 look_ahead(Merge *merge, Slice slice)
 {
-	bool (*takes_stretch)(void *, BlockReader *) = merge->takes_stretch;
+	int (*appetite)(void *, BlockReader *) = merge->appetite;
 
 	/* A stretch has no position. */
-	merge->takes_stretch = NULL;
+	merge->appetite = NULL;
 	merge_seek(merge, slice);
 	merge_next(merge);
-	merge->takes_stretch = takes_stretch;
+	merge->appetite = appetite;
 	return merge->position;
 }
 

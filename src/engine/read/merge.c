@@ -372,17 +372,20 @@ take_rows(Merge *merge, const Front *front)
 {
 	Source *source = front->first->source;
 	int64_t cover = cover_of(merge).time;
-	BlockReader *block;
 
 	if (front->count == 1 && source->run)
 	{
-		block = source->methods->block(source);
-		if (block->newest <= cover || (block->oldest > cover && merge->takes_stretch &&
-									   merge->takes_stretch(merge->taker, block)))
+		BlockReader *block = source->methods->block(source);
+		bool is_covered = block->newest <= cover;
+		int most = is_covered ? block->row_count : 0;
+
+		if (block->oldest > cover && !is_covered && merge->appetite)
+			most = merge->appetite(merge->taker, block);
+		if (most > 0)
 		{
-			merge->stretch = source->methods->stretch(source, front->next);
+			merge->stretch = source->methods->stretch(source, front->next, most);
 			front->first->consumed = merge->stretch.rows.count;
-			return block->newest <= cover ? FRAGMENT_END : FRAGMENT_STRETCH;
+			return is_covered ? FRAGMENT_END : FRAGMENT_STRETCH;
 		}
 	}
 	return merge_rows(merge, front) ? FRAGMENT_ROW : FRAGMENT_END;

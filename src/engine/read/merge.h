@@ -17,9 +17,12 @@ typedef struct MergeInput MergeInput;
 
 typedef struct Merge
 {
-	/* The caller may set these.  With no "takes_stretch", every row comes alone. */
+	/*
+	 * The caller may set these.  "appetite" tells how many rows of a block it
+	 * would take as one stretch; if that is 0, or without it, they come alone.
+	 */
 	const bool *wanted;
-	bool (*takes_stretch)(void *taker, BlockReader *block);
+	int (*appetite)(void *taker, BlockReader *block);
 	void *taker;
 
 	/* These last until another partition is found, or entered. */

@@ -46,9 +46,8 @@ struct Reader
 
 /* Is every row of the block alive and complete, so that none needs judging? */
 static bool
-takes_stretch(void *taker, BlockReader *block)
+is_all_alive(const Reader *reader, BlockReader *block)
 {
-	Reader *reader = taker;
 	const Schema *schema = reader->schema;
 
 	if (!(block->flags & BLOCK_MARKED) || block->first_expiry <= reader->command->now ||
@@ -62,6 +61,21 @@ takes_stretch(void *taker, BlockReader *block)
 			return false;
 	}
 	return true;
+}
+
+/* To find where a stretch ends costs more than a few rows do, so none is asked for past a limit. */
+static int
+appetite(void *taker, BlockReader *block)
+{
+	const Reader *reader = taker;
+	int64_t most = block->row_count;
+
+	if (!is_all_alive(reader, block))
+		return 0;
+	if (reader->command->predicate_count == 0)
+		most = LESSER(LESSER(most, reader->partition_left),
+					  LESSER(most, reader->limits.offset) + LESSER(most, reader->limits.rows));
+	return (int) most;
 }
 
 static Vector
@@ -119,7 +133,7 @@ reader_create(Merge *merge, const ReadCommand *command, Arena *arena)
 		add_field(reader, field, arena);
 
 	merge->wanted = command->wanted;
-	merge->takes_stretch = takes_stretch;
+	merge->appetite = appetite;
 	merge->taker = reader;
 	return reader;
 }

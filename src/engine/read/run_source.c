@@ -352,6 +352,8 @@ count_preceding(RunSource *source, RowSpan rows, Bound limit)
 		return 1;
 	if (in_frame < rows.count - 1 && !precedes(source, rows.first + step * in_frame, limit))
 		last = rows.first + step * in_frame;
+	else if (!at_edge && precedes(source, last, limit))
+		return rows.count;
 
 	if (limit.side == SIDE_AT)
 		limit = bound_entering(rows.backward, limit.prefix);
@@ -361,10 +363,10 @@ count_preceding(RunSource *source, RowSpan rows, Bound limit)
 }
 
 static Stretch
-run_stretch(Source *base, Bound limit)
+run_stretch(Source *base, Bound limit, int most)
 {
 	RunSource *source = (RunSource *) base;
-	RowSpan rows = {current_row(source), rows_ahead(source), source->schema->reversed};
+	RowSpan rows = {current_row(source), LESSER(rows_ahead(source), most), source->schema->reversed};
 
 	rows.count = count_preceding(source, rows, limit);
 	return (Stretch){&source->block, rows};

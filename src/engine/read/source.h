@@ -57,9 +57,9 @@ typedef struct SourceMethods
 	/* Returns the current row, which the caller may change.  See block_row() for "wanted". */
 	Row *(*row)(Source *source, const bool *wanted);
 
-	/* Only runs have these.  A stretch goes from the current row to before "limit". */
+	/* Only runs have these.  A stretch goes from the current row to before "limit", at most. */
 	BlockReader *(*block)(Source *source);
-	Stretch (*stretch)(Source *source, Bound limit);
+	Stretch (*stretch)(Source *source, Bound limit, int most);
 	void (*count_work)(const Source *source, ReadStats *stats);
 } SourceMethods;
 
