@@ -175,45 +175,41 @@ frames_open(Frames *frames, Parser *in, int count, Arena *arena)
 	}
 }
 
-/* Inlined with a constant width, this has constant shifts and masks. */
-static inline __attribute__((always_inline)) void
-unpack_groups(const uint8_t *packed, int groups, int width, uint64_t *numbers)
+/* Half a group, which one load holds if the numbers are narrow. */
+typedef uint64_t Lanes __attribute__((vector_size(GROUP_SIZE / 2 * sizeof(uint64_t))));
+
+static WIDE_VECTORS void
+unpack_narrow(const uint8_t *packed, int groups, uint64_t width, uint64_t *numbers)
 {
-	uint64_t mask = width == 64 ? UINT64_MAX : (UINT64_C(1) << width) - 1;
+	uint64_t mask = (UINT64_C(1) << width) - 1;
+	Lanes first_shifts = {0, width, 2 * width, 3 * width};
+	Lanes second_shifts = first_shifts + 4 * width % 8;
 
 	for (; groups > 0; groups--, packed += width, numbers += GROUP_SIZE)
 	{
-#pragma GCC unroll 8
-		for (int i = 0; i < GROUP_SIZE; i++)
-			numbers[i] = (load_word(packed + i * width / 8) >> (i * width % 8)) & mask;
+		Lanes first = ((Lanes){0} + load_word(packed)) >> first_shifts & mask;
+		Lanes second = ((Lanes){0} + load_word(packed + 4 * width / 8)) >> second_shifts & mask;
+
+		memcpy(numbers, &first, sizeof(first));
+		memcpy(numbers + GROUP_SIZE / 2, &second, sizeof(second));
 	}
 }
 
-#define UNPACK_CASE(n)                                                                             \
-	case n:                                                                                        \
-		unpack_groups(packed, groups, n, numbers);                                                 \
-		break
-
 static void
-unpack(const uint8_t *packed, int groups, int width, uint64_t *numbers)
+unpack(const uint8_t *packed, int groups, size_t width, uint64_t *numbers)
 {
-	switch (width)
+	uint64_t mask = width == 64 ? UINT64_MAX : (UINT64_C(1) << width) - 1;
+
+	if (4 * width <= MAX_PACKED_WIDTH)
 	{
-		UNPACK_CASE(0);
-		UNPACK_CASE(1);
-		UNPACK_CASE(2);
-		UNPACK_CASE(3);
-		UNPACK_CASE(4);
-		UNPACK_CASE(5);
-		UNPACK_CASE(6);
-		UNPACK_CASE(7);
-		UNPACK_CASE(8);
-		UNPACK_CASE(9);
-		UNPACK_CASE(10);
-		UNPACK_CASE(11);
-		UNPACK_CASE(12);
-		default:
-			unpack_groups(packed, groups, width, numbers);
+		unpack_narrow(packed, groups, width, numbers);
+		return;
+	}
+	for (; groups > 0; groups--, packed += width, numbers += GROUP_SIZE)
+	{
+#pragma GCC unroll 8
+		for (size_t i = 0; i < GROUP_SIZE; i++)
+			numbers[i] = (load_word(packed + i * width / 8) >> (i * width % 8)) & mask;
 	}
 }
 
