@@ -8,7 +8,7 @@
 #   DATASETS   readings messages; DATA=folder takes a folder of CSV series in their place
 #   SCALE      multiplies the rows (1: five million readings)
 #   REPEAT     rounds of each measurement (5)
-#   LOADS      rounds of COPY, which is slow (1)
+#   LOADS      rounds of COPY, which is slow (3)
 #   SAMPLE     seconds for which a round repeats a statement (0.2)
 #   SOAK       seconds for which the soak inserts (600)
 #
@@ -63,7 +63,7 @@ my %options = (
 	scale => number('SCALE', 1, qr/\d*\.?\d+/),
 	sample => number('SAMPLE', 0.2, qr/\d*\.?\d+/),
 	repeat => number('REPEAT', 5, qr/\d+/),
-	loads => number('LOADS', 1, qr/\d+/),
+	loads => number('LOADS', 3, qr/\d+/),
 	soak => number('SOAK', 600, qr/\d+/));
 
 my @sections;

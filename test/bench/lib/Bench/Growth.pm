@@ -8,7 +8,8 @@ use Bench::Measure qw(check_equal median percentile time_scripts with_random_key
 use Bench::Peer;
 use Bench::Queries;
 use Bench::Report qw(bytes commas duration figure);
-use Bench::Server qw(finish_pgbench progress read_latencies sql start_pgbench value with_peak_memory);
+use Bench::Server
+  qw(finish_pgbench progress read_latencies sql start_pgbench value with_peak_memory);
 
 my $SOAK_INSERTS_A_SECOND = 2000;
 my $SOAK_PERIODS = 10;
@@ -28,47 +29,51 @@ sub query ($data, $name)
 	return $read->{spellings}[0][1];
 }
 
-# Returns [title, format, value] for each cost of a table of the given scale.
-sub costs ($options, $scale)
+# These three return a [title, format, value] for each cost.
+sub statement_costs ($data, $title, $statement)
 {
-	my $data = Bench::Dataset::readings($scale);
-	Bench::Peer::new_manual_database('growth', $data);
+	progress("$title, " . commas($data->{rows}) . ' rows');
+	my ($seconds, $peak) = with_peak_memory('growth', $statement);
+	return [ "$title, time a row", \&duration, $seconds / $data->{rows} ],
+	  [ "$title, peak memory", \&bytes, $peak ];
+}
 
-	my @costs;
-	for (
-		[ 'COPY' => "COPY readings FROM '$data->{file}'" ],
-		[ 'Compaction' => q{SELECT clustore.compact('readings')} ],
-		[ '`avg` and `max`' => query($data, 'aggregate') ],
-		[
-			'Every row, in reverse' =>
-			  'SELECT count(r) FROM (SELECT * FROM readings ORDER BY device DESC, ts OFFSET 0) AS r'
-		])
-	{
-		my ($title, $statement) = @$_;
-		progress("$title, " . commas($data->{rows}) . ' rows');
-		my ($seconds, $peak) = with_peak_memory('growth', $statement);
-		push @costs, [ "$title, time a row", \&duration, $seconds / $data->{rows} ],
-		  [ "$title, peak memory", \&bytes, $peak ];
-		push @costs,
-		  [
-			'Size on disk after COPY, a row',
-			\&bytes, value('growth', Bench::Peer::clustore_size($data)) / $data->{rows}
-		  ]
-		  if $title eq 'COPY';
-	}
+sub size_cost ($data, $when)
+{
+	return [
+		"Size on disk $when, a row",
+		\&bytes, value('growth', Bench::Peer::clustore_size($data)) / $data->{rows}
+	];
+}
+
+sub costs ($options, $data)
+{
+	Bench::Peer::new_database('growth');
+	sql('growth', Bench::Peer::clustore_table($data));
+
+	my @costs = statement_costs($data, 'COPY', "COPY readings FROM '$data->{file}'");
+	push @costs, size_cost($data, 'after COPY');
+	Bench::Peer::await_worker('growth');
+	push @costs, size_cost($data, 'after the worker');
 	check_count('growth', $data->{rows});
-
 	sql('growth', 'VACUUM ANALYZE');
+
 	my $samples = time_scripts($options,
 		latest => [ 'growth', with_random_key($data->{keys}, query($data, 'latest')) ]);
-	return $data->{rows}, @costs,
-	  [ 'Latest 10 of a device', \&duration, median($samples->{latest}->@*) ];
+	return @costs, [ 'Latest 10 of a device', \&duration, median($samples->{latest}->@*) ],
+	  statement_costs($data, '`avg` and `max`', query($data, 'aggregate')),
+	  statement_costs(
+		$data,
+		'Every row, in reverse',
+		'SELECT count(r) FROM (SELECT * FROM readings ORDER BY device DESC, ts OFFSET 0) AS r'),
+	  statement_costs($data, 'Compaction', q{SELECT clustore.compact('readings')});
 }
 
 sub ten_times ($options)
 {
-	my ($few, @small) = costs($options, $options->{scale});
-	my ($many, @large) = costs($options, 10 * $options->{scale});
+	my ($few, $many) = map { Bench::Dataset::readings($_ * $options->{scale}) } 1, 10;
+	my @small = costs($options, $few);
+	my @large = costs($options, $many);
 
 	my @rows;
 	for my $i (keys @small)
@@ -83,7 +88,7 @@ sub ten_times ($options)
 	}
 	return {
 		title => 'Ten times the rows',
-		header => [ 'Cost', commas($few) . ' rows', commas($many) . ' rows', 'Ratio' ],
+		header => [ 'Cost', (map { commas($_->{rows}) . ' rows' } $few, $many), 'Ratio' ],
 		rows => \@rows
 	};
 }

@@ -3,8 +3,11 @@
 package Bench::Peer;
 use v5.36;
 
-use Time::HiRes qw(sleep);
+use Time::HiRes qw(sleep time);
 use Bench::Server qw(progress sql timed value);
+
+# Longer than the worker waits after a burst of writes.
+my $QUIET_SECONDS = 3;
 
 my @NAMES = qw(heap clustered timescale clustore compacted);
 
@@ -104,20 +107,19 @@ sub new_manual_database ($name, $data)
 	return;
 }
 
-# Waits for clustore's worker to finish, then does now what autovacuum would do soon.
-sub settle ($database)
+# Waits for clustore's worker to finish.
+sub await_worker ($database)
 {
 	my $workers = q{SELECT count(*) FROM pg_stat_activity
 	                WHERE datname = current_database() AND backend_type ~* 'clustore'};
-	my ($idle, $deadline) = (0, time + 600);
-	while ($idle < 3)
+	my $start = my $last_seen = time;
+	while (time < $last_seen + $QUIET_SECONDS)
 	{
 		die "the worker in database $database is still busy after ten minutes\n"
-		  if time > $deadline;
+		  if time > $start + 600;
 		sleep 0.1;
-		$idle = value($database, $workers) ? 0 : $idle + 1;
+		$last_seen = time if value($database, $workers);
 	}
-	sql($database, 'VACUUM ANALYZE');
 	return;
 }
 
@@ -139,7 +141,10 @@ sub load ($name, $data, $loaded)
 		$copy = $loaded->{$name} = timed($name, "COPY $data->{table} FROM '$data->{file}'");
 	}
 	my $finish = $peer->{finish} ? timed($name, $peer->{finish}->($data)) : 0;
-	settle($name);
+	await_worker($name) if $peer->{create} == \&clustore_table;
+
+	# What autovacuum would do soon.
+	sql($name, 'VACUUM ANALYZE');
 	return $copy, $finish;
 }
 
