@@ -194,6 +194,18 @@ SELECT play($$
     TABLE t;  => (1,1,,2,) (1,2,3,2,232)
 $$);
 
+-- What follows from them is held to the constraints, and may use the table's OID.
+CALL define('p int, c int, a int, b int, g int GENERATED ALWAYS AS (a + b) STORED CHECK (g < 10),
+             h int GENERATED ALWAYS AS (nullif(coalesce(a * b, 1), 0)) STORED NOT NULL,
+             o oid GENERATED ALWAYS AS (tableoid) STORED');
+SELECT play($$
+    INSERT INTO t VALUES (1, 1, 5, 1);
+    INSERT INTO t (p, c, b) VALUES (1, 1, 5);  => 23514
+    INSERT INTO t (p, c, b) VALUES (1, 1, 0);  => 23502
+    INSERT INTO t (p, c, b) VALUES (1, 1, 4);  => 1
+    SELECT g, h, o = tableoid FROM t;          => (9,20,t)
+$$);
+
 -- A generated key, and a generated column beside statics that stand alone.
 CALL define($$p int GENERATED ALWAYS AS (c / 10) STORED, c int, v int$$);
 SELECT play(as_heap => true, script => $$

@@ -144,8 +144,9 @@ regenerate(Modify *modify, TupleTableSlot *slot)
 		merged->tts_values[i] =
 			slot_getattr(kept ? old : slot, attribute->number, &merged->tts_isnull[i]);
 	}
-	ExecComputeStoredGenerated(modify->target, modify->node->ps.state,
-							   ExecStoreVirtualTuple(merged), CMD_INSERT);
+	ExecStoreVirtualTuple(merged)->tts_tableOid = table->relid;
+	ExecComputeStoredGenerated(modify->target, modify->node->ps.state, merged, CMD_INSERT);
+	modify_check_row(modify, merged, modify->target->ri_RootResultRelInfo != NULL);
 	return merged;
 }
 
