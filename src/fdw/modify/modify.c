@@ -11,6 +11,7 @@
 
 #include "fdw/callbacks.h"
 #include "fdw/modify/modify.h"
+#include "fdw/modify/modify_plan.h"
 #include "fdw/scan/scan.h"
 #include "storage/times.h"
 

@@ -9,7 +9,7 @@
 #include "nodes/execnodes.h"
 #include "utils/datum.h"
 
-#include "fdw/modify/modify_plan.h"
+#include "fdw/modify/edit_plan.h"
 #include "fdw/modify/overtake.h"
 #include "fdw/modify/vacancy.h"
 #include "fdw/scan/claim.h"

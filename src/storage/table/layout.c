@@ -24,12 +24,12 @@
 #define LAYOUT_VERSION 1
 
 /* The table of layouts, open, and one table's row in it. */
-typedef struct Record
+typedef struct LayoutRecord
 {
 	Relation layouts;
 	LOCKMODE lock;
 	HeapTuple tuple; /* or NULL */
-} Record;
+} LayoutRecord;
 
 static ColumnLayout
 describe_column(const Table *table, const Attribute *attribute, Form_pg_attribute form)
@@ -161,10 +161,10 @@ layouts_relid(void)
 	return get_relname_relid("layouts", get_namespace_oid(PRIVATE_SCHEMA, false));
 }
 
-static Record
+static LayoutRecord
 open_record(Oid relid, LOCKMODE lock)
 {
-	Record record = {table_open(layouts_relid(), lock), lock, NULL};
+	LayoutRecord record = {table_open(layouts_relid(), lock), lock, NULL};
 	ScanKeyData key;
 	SysScanDesc scan;
 
@@ -177,13 +177,13 @@ open_record(Oid relid, LOCKMODE lock)
 }
 
 static void
-close_record(Record record)
+close_record(LayoutRecord record)
 {
 	table_close(record.layouts, record.lock == AccessShareLock ? AccessShareLock : NoLock);
 }
 
 static Bytes
-record_bytes(Record record)
+record_bytes(LayoutRecord record)
 {
 	bool null;
 	Datum value =
@@ -195,7 +195,7 @@ record_bytes(Record record)
 Layout *
 layout_fetch(Oid relid)
 {
-	Record record = open_record(relid, AccessShareLock);
+	LayoutRecord record = open_record(relid, AccessShareLock);
 	Place place = {get_rel_name(relid), NO_RUN, NO_BLOCK};
 	Layout *layout = record.tuple ? parse_layout(parser_make(record_bytes(record), &place)) : NULL;
 
@@ -206,7 +206,7 @@ layout_fetch(Oid relid)
 void
 layout_record(Oid relid, const Layout *layout)
 {
-	Record record = open_record(relid, RowExclusiveLock);
+	LayoutRecord record = open_record(relid, RowExclusiveLock);
 	Bytes bytes = write_layout(layout);
 	ByteBuf buf = buf_make(current_arena());
 	HeapTuple tuple =
@@ -225,7 +225,7 @@ layout_record(Oid relid, const Layout *layout)
 void
 layout_forget(Oid relid)
 {
-	Record record = open_record(relid, RowExclusiveLock);
+	LayoutRecord record = open_record(relid, RowExclusiveLock);
 
 	if (record.tuple)
 		CatalogTupleDelete(record.layouts, &record.tuple->t_self);
