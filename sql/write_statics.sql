@@ -69,10 +69,20 @@ SELECT play(:'fill' || $$
     SELECT c, s FROM t WHERE p = 1;  => (2,7)
 $$);
 
+-- And one whose only mention of it the planner folds away.
+SELECT play(:'fill' || $$
+    PREPARE prune (int, int) AS DELETE FROM t WHERE p = $1 AND ($2 IS NULL OR c < $2) RETURNING p;
+    SET LOCAL plan_cache_mode = force_custom_plan;
+    EXECUTE prune(1, NULL);
+    DEALLOCATE prune;
+    DELETE FROM t WHERE p = 3 AND (true OR v = 1);  => 1
+    TABLE t;                                        => (1,,7,) (2,,8,) (3,,9,)
+$$);
+
 -- One that names none removes them, whatever its plan.
 SELECT play(:'fill' || $$
     DELETE FROM t WHERE p = 1;                                    => 2
-    DELETE FROM t WHERE s = 9;                                    => 1
+    DELETE FROM t WHERE s = 9 RETURNING c, v;                     => (1,1)
     TABLE t;                                                      => (2,,8,)
 $$ || :'fill' || $$
     DELETE FROM t USING (VALUES (1), (2), (1)) u (n) WHERE p = n; => 3
@@ -92,6 +102,15 @@ SELECT play(:'fill' || $$
     UPDATE t SET v = 0;
     DELETE FROM t WHERE p = 1;  => 1
     TABLE t;                    => none
+$$);
+
+-- So do those that a volatile condition spares.
+SELECT play(:'fill' || $$
+    CREATE SEQUENCE turn;
+    DELETE FROM t WHERE p = 1 AND nextval('turn') = 1;  => 1
+    SELECT s, c IS NULL FROM t WHERE p = 1;             => (7,f)
+    DELETE FROM t WHERE p > 1 AND nextval('turn') > 0;  => 2
+    SELECT p, s FROM t;                                 => (1,7)
 $$);
 
 -- A static applies from a run that holds nothing of the slice.

@@ -19,14 +19,18 @@
 #endif
 
 #if PG_VERSION_NUM >= 160000
+#include "parser/parse_relation.h"
 #include "varatt.h"
 
+#define columns_selected(query, entry)                                                             \
+	(getRTEPermissionInfo((query)->rteperminfos, entry)->selectedCols)
 #define allocate_guc_extra(size) guc_malloc(LOG, size)
 #define pathkey_for_expression(root, expression, operator, relids)                                 \
 	build_expression_pathkey(root, expression, operator, relids, false)
 #define user_owns_relation(relid, user) object_ownercheck(RelationRelationId, relid, user)
 #define subcommand_adds_column(command) ((command)->subtype == AT_AddColumn)
 #else
+#define columns_selected(query, entry) ((entry)->selectedCols)
 #define allocate_guc_extra(size) malloc(size)
 #define pathkey_for_expression(root, expression, operator, relids)                                 \
 	build_expression_pathkey(root, expression, NULL, operator, relids, false)

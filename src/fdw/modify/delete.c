@@ -7,7 +7,10 @@
 #include "fdw/callbacks.h"
 #include "fdw/modify/modify.h"
 
-/* A BEFORE trigger spares a row without telling us, so then the statics go with the last one. */
+/*
+ * A BEFORE trigger or a volatile condition spares a row without telling us, so then the statics go
+ * with the last one.
+ */
 static bool
 statics_go_with_row(Modify *modify)
 {
@@ -17,7 +20,7 @@ statics_go_with_row(Modify *modify)
 
 	if (!modify->removes_statics || !modify->table->has_statics)
 		return false;
-	if (!triggers || !triggers->trig_delete_before_row)
+	if (!modify->picks_by_chance && !(triggers && triggers->trig_delete_before_row))
 		return modify_partition_is_new(modify, &modify->old_key);
 
 	if (!modify->rows_left)

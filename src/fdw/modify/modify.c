@@ -67,6 +67,7 @@ clustoreBeginForeignModify(ModifyTableState *node, ResultRelInfo *target, List *
 
 	modify->edits = list_nth(private, MODIFY_EDITS);
 	modify->removes_statics = boolVal(list_nth(private, MODIFY_REMOVES_STATICS));
+	modify->picks_by_chance = boolVal(list_nth(private, MODIFY_PICKS_BY_CHANCE));
 	if (boolVal(list_nth(private, MODIFY_REPEATS_ROWS)))
 		modify->done = rows_done(modify);
 	modify->old_row_column =

@@ -46,6 +46,7 @@ typedef struct Modify
 	/* Only for UPDATE and DELETE. */
 	List *edits;
 	bool removes_statics;
+	bool picks_by_chance;
 	bool reads_back; /* the new row, to show it; the second only if it has moved */
 	bool reads_back_moved;
 	AttrNumber old_row_column;
@@ -59,7 +60,7 @@ typedef struct Modify
 
 	ByteBuf last_partition; /* see modify_partition_is_new() */
 	KeyMap *list_orders;    /* by partition, for static lists; NULL until needed */
-	KeyMap *rows_left;      /* likewise, for a DELETE that has a BEFORE trigger */
+	KeyMap *rows_left;      /* likewise, for a DELETE that may spare some rows */
 } Modify;
 
 /* Makes row_context current, empty, and returns the caller's context. */

@@ -13,6 +13,7 @@
 #include "optimizer/optimizer.h"
 #include "parser/parsetree.h"
 
+#include "compat.h"
 #include "fdw/callbacks.h"
 #include "fdw/modify/edit_plan.h"
 #include "fdw/modify/modify_plan.h"
@@ -56,16 +57,35 @@ clustoreAddForeignUpdateTargets(PlannerInfo *root, Index target, RangeTblEntry *
 							 target, "wholerow");
 }
 
+/*
+ * The planner has folded constants by now, and with them perhaps the only mention of a column, as
+ * in "$1 IS NULL OR c < $1".  The privileges that the statement needs still tell of it, unless
+ * RETURNING needs them too, or a view or a rule has put another target after the one written.
+ */
+static Bitmapset *
+columns_in_conditions(PlannerInfo *root)
+{
+	const Query *query = root->parse;
+	int target = query->resultRelation;
+	RangeTblEntry *entry = planner_rt_fetch(target, root);
+	Bitmapset *returned = NULL;
+	Bitmapset *named = NULL;
+
+	pull_varattnos((Node *) query->returningList, target, &returned);
+	if (target == 1)
+		named = bms_difference(columns_selected(query, entry), returned);
+	pull_varattnos((Node *) query->jointree, target, &named);
+	pull_varattnos((Node *) entry->securityQuals, target, &named);
+	return named;
+}
+
 /* Do a DELETE's WHERE clause, views and policies name no clustering or regular column? */
 static bool
 removes_statics(PlannerInfo *root, const Table *table)
 {
-	int target = root->parse->resultRelation;
-	Bitmapset *named = NULL;
+	Bitmapset *named = columns_in_conditions(root);
 	int member = -1;
 
-	pull_varattnos((Node *) root->parse->jointree, target, &named);
-	pull_varattnos((Node *) planner_rt_fetch(target, root)->securityQuals, target, &named);
 	while ((member = bms_next_member(named, member)) >= 0)
 	{
 		int number = member + FirstLowInvalidHeapAttributeNumber;
@@ -75,6 +95,15 @@ removes_statics(PlannerInfo *root, const Table *table)
 			return false;
 	}
 	return true;
+}
+
+/* Could its conditions tell two rows apart without naming a column in which they differ? */
+static bool
+picks_by_chance(PlannerInfo *root)
+{
+	return is_volatile(root, (Node *) root->parse->jointree) ||
+		   is_volatile(root,
+					   (Node *) planner_rt_fetch(root->parse->resultRelation, root)->securityQuals);
 }
 
 /* "parent" is known to be the table or an ancestor, which spares a search. */
@@ -113,10 +142,10 @@ clustorePlanForeignModify(PlannerInfo *root, ModifyTable *plan, Index target, in
 
 	if (plan->operation == CMD_INSERT)
 		return NIL;
-	return list_make3(
+	return list_make4(
 		makeBoolean(bms_membership(root->all_baserels) == BMS_MULTIPLE || has_rival(root, table)),
 		makeBoolean(plan->operation == CMD_DELETE && removes_statics(root, table)),
-		plan_edits(root, table));
+		makeBoolean(picks_by_chance(root)), plan_edits(root, table));
 }
 
 /* The scan that feeds a DELETE this table's rows and does nothing else, if there is one. */

@@ -14,6 +14,7 @@ typedef enum ModifyPrivate
 {
 	MODIFY_REPEATS_ROWS,    /* Boolean: the statement may come to a row more than once */
 	MODIFY_REMOVES_STATICS, /* Boolean */
+	MODIFY_PICKS_BY_CHANCE, /* Boolean: a condition is volatile */
 	MODIFY_EDITS,           /* lists of attribute number, CollectionEdit and the plan's column */
 } ModifyPrivate;
 
