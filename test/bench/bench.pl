@@ -7,9 +7,9 @@
 #   PEERS      heap clustered timescale clustore compacted
 #   DATASETS   readings messages; DATA=folder takes a folder of CSV series in their place
 #   SCALE      multiplies the rows (1: five million readings)
-#   REPEAT     rounds of each measurement (5)
-#   LOADS      rounds of COPY, which is slow (3)
-#   SAMPLE     seconds for which a round repeats a statement (0.2)
+#   REPEAT     rounds of each measurement (21)
+#   LOADS      rounds of COPY and of reads under inserts, which are slow (5)
+#   SAMPLE     seconds for which a round repeats a statement (0.1)
 #   SOAK       seconds for which the soak inserts (600)
 #
 # One row in a few seconds: make bench WORKLOADS=latest PEERS=heap,clustore DATASETS=readings SCALE=0.1
@@ -61,9 +61,9 @@ my %options = (
 	wanted => { map { $_ => 1 } @workloads },
 	peers => [ choose('PEERS', [ Bench::Peer::available() ]) ],
 	scale => number('SCALE', 1, qr/\d*\.?\d+/),
-	sample => number('SAMPLE', 0.2, qr/\d*\.?\d+/),
-	repeat => number('REPEAT', 5, qr/\d+/),
-	loads => number('LOADS', 3, qr/\d+/),
+	sample => number('SAMPLE', 0.1, qr/\d*\.?\d+/),
+	repeat => number('REPEAT', 21, qr/\d+/),
+	loads => number('LOADS', 5, qr/\d+/),
 	soak => number('SOAK', 600, qr/\d+/));
 
 my @sections;

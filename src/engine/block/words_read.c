@@ -163,9 +163,9 @@ whole_frame(const WordReader *reader, int frame)
 static bool
 is_near(Window last, Window wanted)
 {
-	return last.count > 0 && (wanted.first / FRAME_SIZE == last.first / FRAME_SIZE ||
-							  wanted.first == last.first + last.count ||
-							  wanted.first + wanted.count == last.first);
+	return last.count > 0 &&
+		   (wanted.first / FRAME_SIZE == last.first / FRAME_SIZE ||
+			wanted.first == last.first + last.count || wanted.first + wanted.count == last.first);
 }
 
 void

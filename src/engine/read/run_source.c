@@ -366,7 +366,8 @@ static Stretch
 run_stretch(Source *base, Bound limit, int most)
 {
 	RunSource *source = (RunSource *) base;
-	RowSpan rows = {current_row(source), LESSER(rows_ahead(source), most), source->schema->reversed};
+	RowSpan rows = {current_row(source), LESSER(rows_ahead(source), most),
+					source->schema->reversed};
 
 	rows.count = count_preceding(source, rows, limit);
 	return (Stretch){&source->block, rows};

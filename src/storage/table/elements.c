@@ -50,7 +50,7 @@ element_encode(const Attribute *attribute, Datum datum, bool null)
 		bytes = (Bytes){(const uint8_t *) &word, sizeof(word)};
 	encoded = palloc(bytes.size + 1);
 	encoded[0] = null ? TAG_NULL : TAG_VALUE;
-	if (bytes.size > 0)
+	if (bytes.data)
 		memcpy(encoded + 1, bytes.data, bytes.size);
 	return (Bytes){encoded, bytes.size + 1};
 }

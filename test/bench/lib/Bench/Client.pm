@@ -14,7 +14,7 @@ my $PLANNED_EXECUTIONS = 6;
 
 my $clients = 0;
 
-sub new ($class, $database, $script)
+sub new ($class, $database, $script, @options)
 {
 	my $self = bless { input => '', messages => '' }, $class;
 	my $file = scratch_file('batches' . $clients++ . '.sql');
@@ -26,7 +26,7 @@ sub new ($class, $database, $script)
 		$script;
 		\\endif
 		SCRIPT
-	my @options = qw(--no-vacuum --protocol=prepared --random-seed=1 --time=86400 --define=left=0);
+	push @options, qw(--no-vacuum --protocol=prepared --random-seed=1 --time=86400 --define=left=0);
 	$self->{harness} = start [ 'pgbench', @options, "--file=$file", $database ],
 	  \$self->{input}, '>', '/dev/null', '2>', \$self->{messages};
 	$self->wait_for_batch;
@@ -67,6 +67,13 @@ sub calibrate ($self, $seconds)
 	$self->{count} = $PLANNED_EXECUTIONS;
 	$self->{count} *= 4 while $self->measure * $self->{count} < $seconds / 4;
 	$self->{count} = max(1, int($seconds / $self->measure));
+	return;
+}
+
+# Runs a first batch of $count, as all that follow will be.
+sub warm_up ($self, $count)
+{
+	$self->run_batch($self->{count} = $count);
 	return;
 }
 

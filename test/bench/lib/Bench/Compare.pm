@@ -5,11 +5,14 @@ use v5.36;
 use List::Util qw(min);
 use POSIX qw(ceil);
 use Bench::Dataset;
-use Bench::Measure qw(check_equal mean median percentile rounds time_scripts with_random_key);
+use Bench::Measure qw(check_equal median percentile rounds time_scripts times_better with_random_key);
 use Bench::Peer;
 use Bench::Queries;
 use Bench::Report qw(bytes commas duration figure spread);
-use Bench::Server qw(finish_pgbench pinned progress read_latencies sql start_pgbench timed);
+use Bench::Server qw(finish_pgbench progress read_latencies sql start_pgbench timed);
+
+# Enough for clustore's worker, which shares the core, to flush them within the round.
+my $INSERTS_A_ROUND = 4000;
 
 my $LIVE_INSERTS_A_SECOND = 2000;
 my $DELETED_DEVICES = 100;
@@ -28,7 +31,7 @@ sub add_row ($run, $title, $samples, $format = \&duration)
 	for my $peer ($run->{peers}->@*)
 	{
 		my @values = $samples->{$peer}->@*;
-		$ratio{$peer} = median($samples->{heap}->@*) / median(@values) if $samples->{heap};
+		$ratio{$peer} = times_better(\@values, $samples->{heap}) if $samples->{heap};
 		push @cells,
 		  spread($format, @values)
 		  . (%ratio && $peer ne 'heap' ? ' (**' . figure($ratio{$peer}) . '×**)' : '');
@@ -115,14 +118,11 @@ sub time_read ($run, $read)
 	return;
 }
 
-# Starts inserting the peer's next $count readings, one a transaction.
-sub start_inserts ($run, $peer, $count, @options)
+# Takes the peer's next $count readings; returns the option that makes pgbench start at the first.
+sub next_readings ($run, $peer, $count)
 {
-	my $first = $run->{inserted}{$peer} // 0;
 	$run->{inserted}{$peer} += $count;
-	local $ENV{PGOPTIONS} = '-c synchronous_commit=off';
-	return start_pgbench($peer, [ Bench::Dataset::insert_script($run->{data}) ],
-		"-t$count", "-Dn=$first", @options);
+	return '-Dn=' . ($run->{inserted}{$peer} - $count);
 }
 
 sub check_inserts ($run)
@@ -133,16 +133,11 @@ sub check_inserts ($run)
 
 sub insert ($run)
 {
-	my $count = ceil($run->{sample} * 10_000);
-	my ($samples) = pinned(
-		sub {
-			rounds(
-				$run->{repeat},
-				$run->{peers},
-				sub ($peer, $) {
-					mean(map { @$_ } finish_pgbench(start_inserts($run, $peer, $count)));
-				});
-		});
+	my $count = $INSERTS_A_ROUND * ($run->{repeat} + 1);
+	my $script = Bench::Dataset::insert_script($run->{data}) =~ s/;\n$//r;
+	local $ENV{PGOPTIONS} = '-c synchronous_commit=off';
+	my $samples = time_scripts({ %$run, batch => $INSERTS_A_ROUND },
+		map { $_ => [ $_, $script, next_readings($run, $_, $count) ] } $run->{peers}->@*);
 	check_inserts($run);
 	add_row($run, 'Single-row INSERT, asynchronous commit', $samples);
 	return;
@@ -153,15 +148,17 @@ sub live ($run)
 {
 	my @reads = grep { $_->{name} =~ /^(latest|sum)$/ } Bench::Queries::reads($run->{data});
 	my @scripts = map { with_random_key($run->{data}{keys}, $_->{spellings}[0][1]) } @reads;
-	my $seconds = ceil($run->{sample} * 5);
+	my $seconds = ceil($run->{sample} * 20);
+	my $count = $seconds * $LIVE_INSERTS_A_SECOND;
+	local $ENV{PGOPTIONS} = '-c synchronous_commit=off';
 
 	progress('reading while inserts arrive');
 	my $latencies = rounds(
-		$run->{repeat},
+		$run->{loads},
 		$run->{peers},
 		sub ($peer, $) {
-			my $writer = start_inserts($run, $peer, $seconds * $LIVE_INSERTS_A_SECOND,
-				"-R$LIVE_INSERTS_A_SECOND");
+			my $writer = start_pgbench($peer, [ Bench::Dataset::insert_script($run->{data}) ],
+				"-t$count", "-R$LIVE_INSERTS_A_SECOND", next_readings($run, $peer, $count));
 			my @latencies = read_latencies($peer, \@scripts, "-T$seconds");
 			finish_pgbench($writer);
 			return \@latencies;

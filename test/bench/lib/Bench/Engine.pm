@@ -5,7 +5,7 @@ use v5.36;
 
 use List::Util qw(max);
 use Bench::Dataset;
-use Bench::Measure qw(check_equal median time_scripts with_random_key);
+use Bench::Measure qw(check_equal time_scripts times_better with_random_key);
 use Bench::Peer;
 use Bench::Report qw(bytes commas duration figure spread);
 use Bench::Server qw(blocks_read progress sql value with_peak_memory);
@@ -58,7 +58,7 @@ sub both_ways ($options, $data, $limit)
 
 	my ($forward, $reverse) = time_scripts($options, %contenders)->@{@DIRECTIONS};
 	return spread(\&duration, @$forward), spread(\&duration, @$reverse),
-	  '**' . figure(median(@$forward) / median(@$reverse)) . '**';
+	  '**' . figure(times_better($reverse, $forward)) . '**';
 }
 
 sub reverse_reads ($options)

@@ -3,18 +3,13 @@ package Bench::Measure;
 use v5.36;
 
 use Exporter qw(import);
-use List::Util qw(max sum);
+use List::Util qw(max);
 use POSIX qw(ceil);
 use Scalar::Util qw(looks_like_number);
 use Bench::Client;
 use Bench::Server qw(pinned);
 
-our @EXPORT_OK = qw(mean median percentile rounds time_scripts with_random_key check_equal);
-
-sub mean (@values)
-{
-	return sum(@values) / @values;
-}
+our @EXPORT_OK = qw(median percentile times_better rounds time_scripts with_random_key check_equal);
 
 sub median (@values)
 {
@@ -25,6 +20,12 @@ sub median (@values)
 sub percentile ($percent, @values)
 {
 	return (sort { $a <=> $b } @values)[ ceil(@values * $percent / 100) - 1 ];
+}
+
+# Compares samples of the same round, since the machine's speed drifts from one to the next.
+sub times_better ($samples, $than)
+{
+	return median(map { $than->[$_] / $samples->[$_] } keys @$samples);
 }
 
 # Calls $measure->(name, round) for each name in each round, and returns what it gave, by name.
@@ -47,13 +48,15 @@ sub with_random_key ($keys, $query)
 	return "\\set key random(1, $keys)\n$query";
 }
 
-# Takes {name => [database, pgbench script]}, and returns each name's mean seconds in every round.
+# Takes {name => [database, script, pgbench option...]}, and returns each name's mean seconds in every round.
+# A round runs a script for $options->{sample} seconds, or else $options->{batch} times.
 sub time_scripts ($options, %contenders)
 {
 	my ($samples) = pinned(
 		sub {
 			my %client = map { $_ => Bench::Client->new($contenders{$_}->@*) } keys %contenders;
-			$_->calibrate($options->{sample}) for values %client;
+			$options->{batch} ? $_->warm_up($options->{batch}) : $_->calibrate($options->{sample})
+			  for values %client;
 			my $seconds = rounds(
 				$options->{repeat},
 				[ sort keys %client ],

@@ -4,8 +4,7 @@ package Bench::Report;
 use v5.36;
 
 use Exporter qw(import);
-use List::Util qw(max min);
-use Bench::Measure qw(median);
+use Bench::Measure qw(median percentile);
 use Bench::Server;
 
 our @EXPORT_OK = qw(bytes commas duration figure spread);
@@ -39,12 +38,12 @@ sub bytes ($bytes)
 	return in_units($bytes, 1024, qw(B kB MB GB));
 }
 
-# The median, and half the distance between the extremes.
+# The median, and half the distance between the quartiles.
 sub spread ($format, @values)
 {
 	my $median = median(@values);
 	return $format->($median) if @values == 1;
-	return sprintf '%s ±%.0f%%', $format->($median), 50 * (max(@values) - min(@values)) / $median;
+	return sprintf '%s ±%.0f%%', $format->($median), 50 * (percentile(75, @values) - percentile(25, @values)) / $median;
 }
 
 sub table_row (@cells)
@@ -73,7 +72,8 @@ sub markdown ($version, $options, @sections)
 		PostgreSQL $version on $machine.
 		Warm cache, no JIT, no parallel workers. Reads and single inserts are prepared statements from one
 		client, pinned to its server's core. Peers' answers are checked equal. A figure is the median of
-		$options->{repeat} interleaved rounds ($options->{loads} for COPY), ± half their range; × is times better than heap.
+		$options->{repeat} interleaved rounds ($options->{loads} for COPY and under inserts), ± half the distance between their
+		quartiles; × is times better than heap, in the median round.
 		TEXT
 }
 
