@@ -84,4 +84,13 @@ SELECT p, direction, (answer(query, true))[1] AS first, total(plan_of(query), 'B
 FROM unnest(ARRAY[1000, 200000]) p, unnest(ARRAY['ASC', 'DESC']) direction,
      format('SELECT c, v FROM sizes WHERE p = %s ORDER BY c %s LIMIT 10', p, direction) query;
 
+-- A read of all the staged partitions seeks once, and once more to find that they end.
+INSERT INTO sizes SELECT p, c, 1 FROM generate_series(1, 100) p, generate_series(1, 3) c;
+SELECT 'clustore_data.staging_' || 'sizes'::regclass::oid || '_pkey' AS index \gset
+BEGIN;
+SELECT pg_stat_get_xact_numscans(:'index'::regclass) AS before \gset
+SELECT count(*), sum(v) FROM sizes WHERE p <= 100;
+SELECT pg_stat_get_xact_numscans(:'index'::regclass) - :before AS seeks;
+COMMIT;
+
 DROP SCHEMA twins CASCADE;

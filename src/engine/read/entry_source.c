@@ -4,7 +4,8 @@
  *
  * Rows are streamed, and entries that share a key are merged on the way.  A
  * partition's head and range tombstones are read first, whatever the slice,
- * since any of them could cover it.
+ * since any of them could cover it.  A read of whole partitions, in their
+ * order, opens the cursor just once.
  */
 #include "engine/read/source.h"
 
@@ -22,14 +23,23 @@ typedef struct Fold
 	int depth; /* "row" and then so many spare rows, less one, hold what is not merged yet */
 } Fold;
 
+/* Where the entry lies that the cursor gave last. */
+typedef enum Ahead
+{
+	AHEAD_NOTHING,
+	AHEAD_WITHIN,  /* the loaded partition */
+	AHEAD_FOLLOWS, /* it is the first of the partition after that one */
+	AHEAD_FOUND,   /* it is the first of some partition */
+} Ahead;
+
 typedef struct EntrySource
 {
 	Source base;
 	const Schema *schema;
 	EntryCursor *cursor;
 	Arena *arena;
-	Entry ahead; /* the entry that the cursor gave last, not used yet */
-	bool has_ahead;
+	Entry ahead; /* not used yet */
+	Ahead where;
 	bool at_first_row; /* the cursor goes forward and has given no row of the partition */
 	ByteBuf low;
 	ByteBuf high;
@@ -52,10 +62,28 @@ typedef struct EntrySource
 	Row **spares;
 } EntrySource;
 
+static inline bool
+has_ahead(const EntrySource *source)
+{
+	return source->where == AHEAD_WITHIN;
+}
+
+static bool
+ahead_is_within(const EntrySource *source)
+{
+	Bytes key = source->ahead.key;
+
+	return key.size >= source->partition.size &&
+		   bytes_compare_common(key, buf_bytes(&source->partition)) == 0;
+}
+
 static void
 read_ahead(EntrySource *source)
 {
-	source->has_ahead = source->cursor->next(source->cursor, &source->ahead);
+	if (!source->cursor->next(source->cursor, &source->ahead))
+		source->where = AHEAD_NOTHING;
+	else
+		source->where = ahead_is_within(source) ? AHEAD_WITHIN : AHEAD_FOLLOWS;
 }
 
 /* Starts on the keys in "slice", which is in the order of the read. */
@@ -66,11 +94,27 @@ open_cursor(EntrySource *source, Bytes partition, Slice slice, bool backward)
 	bool bounded = seek_target(&source->high, partition, stored.end);
 	Bytes high = buf_bytes(&source->high);
 
-	source->has_ahead = source->at_first_row = false;
+	source->where = AHEAD_NOTHING;
+	source->at_first_row = false;
 	if (!seek_target(&source->low, partition, stored.start))
 		return;
 	source->cursor->open(source->cursor, buf_bytes(&source->low), bounded ? &high : NULL, backward);
 	read_ahead(source);
+}
+
+static Bytes
+ahead_partition(const EntrySource *source)
+{
+	return key_partition(source->schema, source->ahead.key);
+}
+
+/* Has the cursor come to the first partition beyond "start" already? */
+static bool
+has_reached(const EntrySource *source, Bound start)
+{
+	return source->where == AHEAD_FOLLOWS &&
+		   bound_compare(bound_at(buf_bytes(&source->partition)), start) < 0 &&
+		   bound_compare(start, bound_at(ahead_partition(source))) < 0;
 }
 
 static bool
@@ -78,10 +122,13 @@ entries_find_partition(Source *base, Slice range, bool backward, ByteBuf *key)
 {
 	EntrySource *source = (EntrySource *) base;
 
-	open_cursor(source, (Bytes){0}, range, backward);
-	if (source->has_ahead)
-		buf_set(key, key_partition(source->schema, source->ahead.key));
-	return source->has_ahead;
+	if (backward || !has_reached(source, range.start))
+		open_cursor(source, (Bytes){0}, range, backward);
+	if (source->where == AHEAD_NOTHING)
+		return false;
+	buf_set(key, ahead_partition(source));
+	source->where = backward ? AHEAD_NOTHING : AHEAD_FOUND;
+	return true;
 }
 
 static Parser
@@ -141,13 +188,9 @@ ahead_is_row(const EntrySource *source)
 static void
 prepare_memory(EntrySource *source)
 {
+	arena_renew(&source->partition_arena, source->arena);
 	if (source->row)
-	{
-		arena_reset(source->partition_arena);
 		return;
-	}
-	source->partition_arena = arena_create(source->arena);
-	source->row_arena = arena_create(source->arena);
 	source->head = row_create(source->schema, source->arena);
 	source->row = row_create(source->schema, source->arena);
 }
@@ -163,15 +206,18 @@ load_partition(EntrySource *source, Bytes partition)
 	if (bytes_equal(buf_bytes(&source->partition), partition))
 		return;
 	buf_set(&source->partition, partition);
-	source->has_head = source->has_rows = false;
+	source->has_head = source->has_rows = source->at_first_row = false;
 	source->markers = NO_MARKERS;
-	open_cursor(source, partition, SLICE_ALL, false);
-	if (!source->has_ahead)
+	if (source->where == AHEAD_FOUND && ahead_is_within(source))
+		source->where = AHEAD_WITHIN;
+	else
+		open_cursor(source, partition, SLICE_ALL, false);
+	if (!has_ahead(source))
 		return;
 
 	prepare_memory(source);
 	fold = (Fold){.row = source->head, .arena = source->partition_arena};
-	for (; source->has_ahead && !ahead_is_row(source); read_ahead(source))
+	for (; has_ahead(source) && !ahead_is_row(source); read_ahead(source))
 	{
 		if (entry_is_range(source->ahead.data))
 		{
@@ -183,7 +229,7 @@ load_partition(EntrySource *source, Bytes partition)
 	}
 	source->has_head = fold_end(source, &fold);
 	source->markers = markers_from_ranges(ranges, count, source->partition_arena);
-	source->has_rows = source->at_first_row = source->has_ahead;
+	source->has_rows = source->at_first_row = has_ahead(source);
 }
 
 static const Row *
@@ -204,20 +250,20 @@ ahead_clustering(const EntrySource *source)
 static void
 read_row(EntrySource *source)
 {
-	Fold fold = {.row = source->row, .arena = source->row_arena};
+	Fold fold;
 
 	source->at_first_row = false;
-	source->has_row = source->has_ahead && ahead_is_row(source);
+	source->has_row = has_ahead(source) && ahead_is_row(source);
 	if (!source->has_row)
 		return;
 
-	arena_reset(source->row_arena);
+	fold = (Fold){.row = source->row, .arena = arena_renew(&source->row_arena, source->arena)};
 	buf_set(&source->clustering, ahead_clustering(source));
 	do
 	{
 		fold_ahead(source, &fold);
 		read_ahead(source);
-	} while (source->has_ahead &&
+	} while (has_ahead(source) &&
 			 bytes_equal(ahead_clustering(source), buf_bytes(&source->clustering)));
 	fold_end(source, &fold);
 }
@@ -256,7 +302,7 @@ entries_seek(Source *base, Bytes partition, Slice slice)
 	{
 		if (!source->at_first_row || backward || slice.start.prefix.size > 0)
 			open_cursor(source, partition, slice, backward);
-		while (source->has_ahead && !ahead_is_row(source) && !backward)
+		while (has_ahead(source) && !ahead_is_row(source) && !backward)
 			read_ahead(source);
 		read_row(source);
 	}
