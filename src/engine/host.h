@@ -37,6 +37,17 @@ arena_zalloc(Arena *arena, size_t size)
 	return memset(arena_alloc(arena, size), 0, size);
 }
 
+/* For work that most reads never do: empties the arena, or creates it if it is still NULL. */
+static inline Arena *
+arena_renew(Arena **arena, Arena *parent)
+{
+	if (*arena)
+		arena_reset(*arena);
+	else
+		*arena = arena_create(parent);
+	return *arena;
+}
+
 #define ARENA_NEW(arena, type) ((type *) arena_zalloc(arena, sizeof(type)))
 #define ARENA_ARRAY(arena, type, count)                                                            \
 	((type *) arena_alloc(arena, sizeof(type) * (size_t) (count)))

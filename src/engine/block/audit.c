@@ -17,7 +17,7 @@ struct RunAudit
 	const RunHeader *run;
 	RowInspector *inspector; /* or NULL */
 	Arena *scratch;          /* reset with each partition */
-	BlockReader block;
+	BlockReader *block;
 	Row *row;
 	ByteBuf key;
 	ByteBuf target;
@@ -42,7 +42,7 @@ audit_create(const Schema *schema, const RunHeader *run, Arena *arena)
 	audit->scratch = arena_create(arena);
 	audit->row = row_create(schema, arena);
 	audit->key = audit->target = audit->partition = audit->last.prefix = buf_make(arena);
-	block_reader_init(&audit->block, schema, run, NULL, arena);
+	audit->block = block_reader_create(schema, run, NULL, arena);
 	return audit;
 }
 
@@ -57,7 +57,7 @@ inspect(const RunAudit *audit, Bytes clustering)
 {
 	if (audit->inspector)
 		audit->inspector->inspect(audit->inspector, buf_bytes(&audit->partition), clustering,
-								  audit->row, &audit->block.place);
+								  audit->row, &audit->block->place);
 }
 
 static void
@@ -133,7 +133,7 @@ compare_separator(RunAudit *audit, Bytes separator)
 static void
 pass(RunAudit *audit, Bound position, const Bytes *separator)
 {
-	const Place *place = &audit->block.place;
+	const Place *place = &audit->block->place;
 
 	require(place, bound_compare(held(&audit->last), position) < (position.side != SIDE_AT),
 			"keys are out of order");
@@ -149,7 +149,7 @@ static Bytes
 decode_key(RunAudit *audit, int row)
 {
 	const Schema *schema = audit->schema;
-	BlockReader *block = &audit->block;
+	BlockReader *block = audit->block;
 	Bytes key;
 
 	audit->key.size = 0;
@@ -179,8 +179,8 @@ audit_extremes(RunAudit *audit, int column)
 	int64_t most;
 
 	if (kind != VALUE_BYTES && cell->state == CELL_WRITTEN)
-		require(&audit->block.place,
-				block_column_extremes(&audit->block, column, &least, &most) &&
+		require(&audit->block->place,
+				block_column_extremes(audit->block, column, &least, &most) &&
 					word_rank(kind, cell->value.word) >= least &&
 					word_rank(kind, cell->value.word) <= most,
 				"value lies outside the block's extremes");
@@ -189,7 +189,7 @@ audit_extremes(RunAudit *audit, int column)
 static void
 audit_row(RunAudit *audit, int index)
 {
-	BlockReader *block = &audit->block;
+	BlockReader *block = audit->block;
 
 	host_poll();
 	block_row(block, index, NULL, audit->row);
@@ -206,7 +206,7 @@ audit_row(RunAudit *audit, int index)
 static void
 begin_partition(RunAudit *audit, int index, const Bytes *separator)
 {
-	BlockReader *block = &audit->block;
+	BlockReader *block = audit->block;
 	bool continued = index == 0 && (block->flags & BLOCK_CONTINUED);
 	int order;
 
@@ -241,7 +241,7 @@ begin_partition(RunAudit *audit, int index, const Bytes *separator)
 static int
 audit_partition(RunAudit *audit, int index, const Bytes *separator)
 {
-	BlockReader *block = &audit->block;
+	BlockReader *block = audit->block;
 	bool knows_open = audit->partition.size > 0 || !(block->flags & BLOCK_CONTINUED);
 	Markers markers = NO_MARKERS;
 	int row;
@@ -281,7 +281,7 @@ audit_partition(RunAudit *audit, int index, const Bytes *separator)
 static void
 audit_joint(RunAudit *audit, const StoredBlock *stored, bool has_neighbour)
 {
-	const BlockReader *block = &audit->block;
+	const BlockReader *block = audit->block;
 	bool continued = (block->flags & BLOCK_CONTINUED) != 0;
 
 	require(&block->place, stored->number >= 0 && stored->number < audit->run->blocks,
@@ -301,7 +301,7 @@ audit_joint(RunAudit *audit, const StoredBlock *stored, bool has_neighbour)
 static void
 audit_times(const RunAudit *audit)
 {
-	const BlockReader *block = &audit->block;
+	const BlockReader *block = audit->block;
 	const TimeStats *found = &audit->stats;
 	const TimeStats *run = &audit->run->stats;
 
@@ -319,7 +319,7 @@ audit_times(const RunAudit *audit)
 void
 audit_block(RunAudit *audit, const StoredBlock *stored)
 {
-	BlockReader *block = &audit->block;
+	BlockReader *block = audit->block;
 	bool has_neighbour = stored->number == audit->next_number;
 	int rows = 0;
 

@@ -39,10 +39,11 @@ struct Section
 	};
 };
 
-void
-block_reader_init(BlockReader *reader, const Schema *schema, const RunHeader *run, Cache *cache,
-				  Arena *arena)
+BlockReader *
+block_reader_create(const Schema *schema, const RunHeader *run, Cache *cache, Arena *arena)
 {
+	BlockReader *reader = arena_alloc(arena, sizeof(BlockReader));
+
 	*reader = (BlockReader){
 		.place = {schema->place.table, run->id, NO_BLOCK},
 		.schema = schema,
@@ -53,6 +54,7 @@ block_reader_init(BlockReader *reader, const Schema *schema, const RunHeader *ru
 	};
 	reader->section_count = schema->key_count + SECTION_COLUMNS + 2 * reader->layout.column_count;
 	reader->sections = ARENA_ARRAY(arena, Section, reader->section_count);
+	return reader;
 }
 
 void

@@ -67,8 +67,8 @@ typedef struct BlockReader
 } BlockReader;
 
 /* "cache" may be NULL. */
-extern void block_reader_init(BlockReader *reader, const Schema *schema, const RunHeader *run,
-							  Cache *cache, Arena *arena);
+extern BlockReader *block_reader_create(const Schema *schema, const RunHeader *run, Cache *cache,
+										Arena *arena);
 
 /* Verifies the checksum.  The block's bytes must stay in place while it is open. */
 extern void block_open(BlockReader *reader, const StoredBlock *block);

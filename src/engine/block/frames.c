@@ -150,29 +150,31 @@ frames_write(ByteBuf *out, const int64_t *values, int count)
 }
 
 void
-frames_open(Frames *frames, Parser *in, int count, Arena *arena)
+frames_open(Frames *frames, Parser *from, int count, Arena *arena)
 {
 	int frame_count = (count + FRAME_SIZE - 1) / FRAME_SIZE;
+	Frame *frame = ARENA_ARRAY(arena, Frame, frame_count);
+	Parser in = *from; /* a copy can stay in registers */
 	uint64_t base = 0;
 
 	frames->count = count;
-	frames->origin = (uint64_t) parse_signed(in);
-	frames->scale = parse_varint(in);
-	frames->end = in->at + in->left;
-	frames->frames = ARENA_ARRAY(arena, Frame, frame_count);
-	for (int i = 0; i < frame_count; i++)
+	frames->origin = (uint64_t) parse_signed(&in);
+	frames->scale = parse_varint(&in);
+	frames->end = in.at + in.left;
+	frames->frames = frame;
+	for (int i = 0; i < frame_count; i++, frame++)
 	{
-		Frame *frame = &frames->frames[i];
-		uint8_t header = parse_byte(in);
+		uint8_t header = parse_byte(&in);
 
 		frame->delta = (header & DELTA_FLAG) != 0;
 		frame->width = header & ~DELTA_FLAG;
-		parser_require(in, frame->width <= MAX_PACKED_WIDTH || frame->width == 64,
+		parser_require(&in, frame->width <= MAX_PACKED_WIDTH || frame->width == 64,
 					   "frame has an invalid width");
-		frame->base = base += (uint64_t) parse_signed(in);
-		frame->step = frame->delta ? (uint64_t) parse_signed(in) : 0;
-		frame->packed = parse_bytes(in, packed_size(frame_length(count, i), frame->width)).data;
+		frame->base = base += (uint64_t) parse_signed(&in);
+		frame->step = frame->delta ? (uint64_t) parse_signed(&in) : 0;
+		frame->packed = parse_bytes(&in, packed_size(frame_length(count, i), frame->width)).data;
 	}
+	*from = in;
 }
 
 /* Half a group, which one load holds if the numbers are narrow. */

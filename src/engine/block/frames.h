@@ -48,7 +48,7 @@ frame_length(int count, int frame)
 
 /* "count" is at least one. */
 extern void frames_write(ByteBuf *out, const int64_t *values, int count);
-extern void frames_open(Frames *frames, Parser *in, int count, Arena *arena);
+extern void frames_open(Frames *frames, Parser *from, int count, Arena *arena);
 
 /* "values" has room for whole groups. */
 extern void frames_decode(const Frames *frames, Window window, int64_t *values);

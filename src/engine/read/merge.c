@@ -41,6 +41,24 @@ starts_sooner(const Schema *schema, const Source *a, const Source *b)
 	return clustering_compare(schema, run_start(schema, a->run), run_start(schema, b->run)) < 0;
 }
 
+/* The inputs that a read needs first come first, and so are asked first for partitions. */
+static int
+place_among(const Merge *merge, int count, const Source *source)
+{
+	int low = 0;
+
+	for (int high = count; low < high;)
+	{
+		int middle = low + (high - low) / 2;
+
+		if (starts_sooner(merge->schema, source, merge->inputs[middle].source))
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
 Merge *
 merge_create(const Schema *schema, Source *const *sources, int count, Arena *arena)
 {
@@ -48,21 +66,18 @@ merge_create(const Schema *schema, Source *const *sources, int count, Arena *are
 
 	merge->schema = schema;
 	merge->head = row_create(schema, arena);
-	merge->head_arena = arena_create(arena);
-	merge->row_arena = arena_create(arena);
+	merge->arena = arena;
 	merge->found = merge->partition = merge->marker_key = buf_make(arena);
 	merge->inputs = ARENA_ARRAY(arena, MergeInput, count);
 	merge->active = ARENA_ARRAY(arena, MergeInput *, count);
 	merge->input_count = count;
 
-	/* Those that a read needs first are also asked first for partitions. */
 	for (int i = 0; i < count; i++)
 	{
-		int place = i;
+		int place = place_among(merge, i, sources[i]);
 
-		for (; place > 0 && starts_sooner(schema, sources[i], merge->inputs[place - 1].source);
-			 place--)
-			merge->inputs[place] = merge->inputs[place - 1];
+		memmove(&merge->inputs[place + 1], &merge->inputs[place],
+				sizeof(MergeInput) * (size_t) (i - place));
 		merge->inputs[place] = (MergeInput){.source = sources[i], .upcoming = buf_make(arena)};
 	}
 	return merge;
@@ -167,7 +182,6 @@ merge_enter(Merge *merge, Bytes partition)
 	bool has_head = false;
 
 	buf_set(&merge->partition, partition);
-	arena_reset(merge->head_arena);
 	row_clear(schema, merge->head);
 	merge->active_count = 0;
 	for (int i = 0; i < merge->input_count; i++)
@@ -179,6 +193,8 @@ merge_enter(Merge *merge, Bytes partition)
 		head = input->in_partition ? input->source->methods->head(input->source, partition) : NULL;
 		if (!head)
 			continue;
+		if (!has_head)
+			arena_renew(&merge->head_arena, merge->arena);
 		row_merge(schema, merge->head, head, merge->head_arena);
 		row_keep(schema, merge->head, merge->head_arena);
 		has_head = true;
@@ -350,7 +366,7 @@ merge_rows(Merge *merge, const Front *front)
 	if (front->count == 1 && !tombstone_exists(cover) && !tombstone_exists(merge->row->deletion))
 		return true;
 
-	arena_reset(merge->row_arena);
+	arena_renew(&merge->row_arena, merge->arena);
 	for (int i = 0; i < merge->active_count && front->count > 1; i++)
 	{
 		MergeInput *input = merge->active[i];

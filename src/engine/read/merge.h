@@ -37,7 +37,8 @@ typedef struct Merge
 
 	/* Private. */
 	const Schema *schema;
-	Arena *head_arena;
+	Arena *arena;
+	Arena *head_arena; /* these two are NULL until needed */
 	Arena *row_arena;
 	MergeInput *inputs;
 	int input_count;

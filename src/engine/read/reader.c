@@ -20,9 +20,10 @@ struct Reader
 	bool wants_clustering;
 	bool has_required;
 	bool rows_come_singly; /* a collection must be looked into */
-	Arena *start_arena;    /* each reset with what it is named for */
+	Arena *arena;
+	Arena *start_arena; /* each reset with what it is named for */
 	Arena *partition_arena;
-	Arena *row_arena;
+	Arena *row_arena; /* NULL until needed */
 
 	const KeySet *keys;
 	ReadLimits limits; /* "offset" and "rows" count down */
@@ -125,7 +126,7 @@ reader_create(Merge *merge, const ReadCommand *command, Arena *arena)
 	reader->command = command;
 	reader->start_arena = arena_create(arena);
 	reader->partition_arena = arena_create(arena);
-	reader->row_arena = arena_create(arena);
+	reader->arena = arena;
 	reader->row_fields = ARENA_ARRAY(arena, int, field_count);
 	reader->batch.vectors = ARENA_ARRAY(arena, Vector, field_count);
 	reader->batch.head = merge->head;
@@ -192,10 +193,8 @@ choose_slices(Reader *reader, Bytes partition)
 		return;
 
 	/* Most reads have one set of slices, and need no arena to recycle. */
-	if (reader->slice_arena)
-		arena_reset(reader->slice_arena);
-	else if (reader->slices.items)
-		reader->slice_arena = arena_create(reader->start_arena);
+	if (reader->slice_arena || reader->slices.items)
+		arena_renew(&reader->slice_arena, reader->start_arena);
 	reader->clustering = clustering;
 	reader->slices = keyset_slices(reader->schema, clustering,
 								   reader->slice_arena ? reader->slice_arena : reader->start_arena);
@@ -235,7 +234,6 @@ show_key(Reader *reader, Bytes key, int field, int end_field, Arena *arena)
 {
 	Parser in = parser_make(key, &reader->schema->place);
 
-	arena_reset(arena);
 	for (; field < end_field; field++)
 	{
 		Value value = key_parse(&in, &reader->schema->keys[field], arena);
@@ -250,6 +248,7 @@ show_shared_fields(Reader *reader)
 {
 	const Schema *schema = reader->schema;
 
+	arena_reset(reader->partition_arena);
 	show_key(reader, reader->batch.partition, 0, schema->partition_key_count,
 			 reader->partition_arena);
 	for (int i = 0; i < schema->column_count; i++)
@@ -413,7 +412,7 @@ show_single(Reader *reader, const Row *row, Bytes clustering, bool bare)
 	batch->bare = bare;
 	if (reader->wants_clustering && !bare)
 		show_key(reader, clustering, schema->partition_key_count, schema->key_count,
-				 reader->row_arena);
+				 arena_renew(&reader->row_arena, reader->arena));
 	for (int i = 0; i < reader->row_field_count; i++)
 	{
 		int field = reader->row_fields[i];

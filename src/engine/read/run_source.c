@@ -17,8 +17,8 @@ typedef struct RunSource
 	BlockCursor *cursor;
 	Cache *cache;
 	Arena *arena;
-	Row *row; /* NULL until the run is first needed */
-	BlockReader block;
+	Row *row; /* these two are NULL until the run is first needed */
+	BlockReader *block;
 	bool has_block;
 	ReadStats work; /* not counting the open block */
 
@@ -38,8 +38,8 @@ typedef struct RunSource
 static void
 count_block(const RunSource *source, ReadStats *stats)
 {
-	stats->blocks_read += source->has_block && source->block.rows_decoded;
-	stats->blocks_skipped += source->has_block && !source->block.rows_decoded;
+	stats->blocks_read += source->has_block && source->block->rows_decoded;
+	stats->blocks_skipped += source->has_block && !source->block->rows_decoded;
 }
 
 static void
@@ -60,8 +60,8 @@ seek_block(RunSource *source, Bytes partition, Bound bound, bool backward)
 
 	if (!source->row)
 	{
-		block_reader_init(&source->block, source->schema, source->base.run, source->cache,
-						  source->arena);
+		source->block =
+			block_reader_create(source->schema, source->base.run, source->cache, source->arena);
 		source->row = row_create(source->schema, source->arena);
 	}
 	leave_block(source);
@@ -75,7 +75,7 @@ seek_block(RunSource *source, Bytes partition, Bound bound, bool backward)
 						 "block is missing");
 		return false;
 	}
-	block_open(&source->block, &block);
+	block_open(source->block, &block);
 	return source->has_block = true;
 }
 
@@ -83,14 +83,14 @@ seek_block(RunSource *source, Bytes partition, Bound bound, bool backward)
 static void
 step_block(RunSource *source, bool backward)
 {
-	Place expected = source->block.place;
+	Place expected = source->block->place;
 	StoredBlock block;
 
 	expected.block = (int32_t) ((int64_t) expected.block + (backward ? -1 : 1));
 	leave_block(source);
 	if (!source->cursor->step(source->cursor, backward, &block) || block.number != expected.block)
 		host_corrupt(&expected, "block is missing");
-	block_open(&source->block, &block);
+	block_open(source->block, &block);
 	source->has_block = true;
 }
 
@@ -101,7 +101,7 @@ step_block(RunSource *source, bool backward)
 static void
 require_next_block(RunSource *source)
 {
-	if (source->block.place.block + INT64_C(1) >= source->base.run->blocks)
+	if (source->block->place.block + INT64_C(1) >= source->base.run->blocks)
 		return;
 	step_block(source, false);
 	step_block(source, true);
@@ -111,9 +111,9 @@ static void
 enter_segment(RunSource *source, int segment)
 {
 	source->segment = segment;
-	block_partition_key(&source->block, segment, &source->partition);
-	block_partition_rows(&source->block, segment, &source->begin, &source->end);
-	block_partition_markers(&source->block, segment, &source->markers, source->arena);
+	block_partition_key(source->block, segment, &source->partition);
+	block_partition_rows(source->block, segment, &source->begin, &source->end);
+	block_partition_markers(source->block, segment, &source->markers, source->arena);
 }
 
 static bool
@@ -130,8 +130,8 @@ enter_partition(RunSource *source, Bytes partition)
 
 	if (!source->has_block || is_in_partition(source, partition))
 		return source->has_block;
-	segment = block_search_partitions(&source->block, (Bound){partition, SIDE_BEFORE});
-	if (segment < source->block.partition_count)
+	segment = block_search_partitions(source->block, (Bound){partition, SIDE_BEFORE});
+	if (segment < source->block->partition_count)
 		enter_segment(source, segment);
 	return is_in_partition(source, partition);
 }
@@ -141,16 +141,16 @@ static bool
 segment_goes_on(const RunSource *source, bool backward)
 {
 	if (backward)
-		return source->segment == 0 && (source->block.flags & BLOCK_CONTINUED);
-	return source->segment == source->block.partition_count - 1 &&
-		   (source->block.flags & BLOCK_CONTINUES);
+		return source->segment == 0 && (source->block->flags & BLOCK_CONTINUED);
+	return source->segment == source->block->partition_count - 1 &&
+		   (source->block->flags & BLOCK_CONTINUES);
 }
 
 /* Is it certain that the bound lies in no block further that way? */
 static bool
 segment_reaches(const RunSource *source, Bound bound, bool backward)
 {
-	Bytes edge = backward ? source->block.first_key : source->block.last_key;
+	Bytes edge = backward ? source->block->first_key : source->block->last_key;
 
 	return !segment_goes_on(source, backward) ||
 		   (source->begin < source->end &&
@@ -182,9 +182,9 @@ seek_partition(RunSource *source, Bound from, bool backward)
 	if (leaving && is_in_partition(source, from.prefix) && !segment_goes_on(source, backward))
 		return source->segment + (backward ? -1 : 1);
 	if (!seek_block(source, (Bytes){0}, from, backward))
-		host_corrupt(&source->block.place, "run's bounds are wrong");
-	above = block_search_partitions(&source->block, from);
-	if (backward && above == source->block.partition_count)
+		host_corrupt(&source->block->place, "run's bounds are wrong");
+	above = block_search_partitions(source->block, from);
+	if (backward && above == source->block->partition_count)
 		require_next_block(source);
 	return above - backward;
 }
@@ -206,10 +206,10 @@ run_find_partition(Source *base, Slice range, bool backward, ByteBuf *key)
 	}
 
 	segment = seek_partition(source, range.start, backward);
-	while (segment < 0 || segment >= source->block.partition_count)
+	while (segment < 0 || segment >= source->block->partition_count)
 	{
 		step_block(source, backward);
-		segment = block_search_partitions(&source->block, range.start) - backward;
+		segment = block_search_partitions(source->block, range.start) - backward;
 	}
 	enter_segment(source, segment);
 	buf_set(key, buf_bytes(&source->partition));
@@ -222,7 +222,7 @@ run_head(Source *base, Bytes partition)
 	RunSource *source = (RunSource *) base;
 
 	if (base->run->heads > 0 && locate(source, partition, BOUND_LOWEST, false) &&
-		block_partition_head(&source->block, source->segment, source->row))
+		block_partition_head(source->block, source->segment, source->row))
 		return source->row;
 	return NULL;
 }
@@ -233,9 +233,9 @@ continue_partition(RunSource *source, bool backward)
 {
 	step_block(source, backward);
 	buf_set(&source->scratch, buf_bytes(&source->partition));
-	enter_segment(source, backward ? source->block.partition_count - 1 : 0);
+	enter_segment(source, backward ? source->block->partition_count - 1 : 0);
 	if (!is_in_partition(source, buf_bytes(&source->scratch)))
-		host_corrupt(&source->block.place, "partition does not continue");
+		host_corrupt(&source->block->place, "partition does not continue");
 	source->row_gap = backward ? source->end : source->begin;
 	source->marker_gap = backward ? source->markers.count : 0;
 }
@@ -276,7 +276,7 @@ settle(RunSource *source)
 
 	if (rows_ahead(source) > 0)
 	{
-		block_row_key(&source->block, current_row(source), &source->key);
+		block_row_key(source->block, current_row(source), &source->key);
 		base->kind = FRAGMENT_ROW;
 		base->position = bound_at(buf_bytes(&source->key));
 	}
@@ -300,7 +300,7 @@ run_seek(Source *base, Bytes partition, Slice slice)
 	if (!locate(source, partition, slice.start, backward))
 		return;
 	source->slice_end = slice.end;
-	source->row_gap = block_search_rows(&source->block, source->begin, source->end, slice.start);
+	source->row_gap = block_search_rows(source->block, source->begin, source->end, slice.start);
 	source->marker_gap = markers_seek(&source->markers, slice.start, backward);
 	settle(source);
 }
@@ -320,20 +320,20 @@ run_row(Source *base, const bool *wanted)
 {
 	RunSource *source = (RunSource *) base;
 
-	block_row(&source->block, current_row(source), wanted, source->row);
+	block_row(source->block, current_row(source), wanted, source->row);
 	return source->row;
 }
 
 static BlockReader *
 run_block(Source *base)
 {
-	return &((RunSource *) base)->block;
+	return ((RunSource *) base)->block;
 }
 
 static bool
 precedes(RunSource *source, int row, Bound limit)
 {
-	block_row_key(&source->block, row, &source->scratch);
+	block_row_key(source->block, row, &source->scratch);
 	return clustering_compare(source->schema, bound_at(buf_bytes(&source->scratch)), limit) < 0;
 }
 
@@ -344,7 +344,7 @@ count_preceding(RunSource *source, RowSpan rows, Bound limit)
 	int step = rows.backward ? -1 : 1;
 	int last = rows.first + step * (rows.count - 1);
 	int in_frame = span_room_in_frame(rows) - 1; /* after the first */
-	bool at_edge = last == 0 || last == source->block.row_count - 1;
+	bool at_edge = last == 0 || last == source->block->row_count - 1;
 
 	if (rows.count == 1 || limit.prefix.size == 0 || (at_edge && precedes(source, last, limit)))
 		return rows.count;
@@ -358,8 +358,8 @@ count_preceding(RunSource *source, RowSpan rows, Bound limit)
 	if (limit.side == SIDE_AT)
 		limit = bound_entering(rows.backward, limit.prefix);
 	if (rows.backward)
-		return rows.first + 1 - block_search_rows(&source->block, last, rows.first, limit);
-	return block_search_rows(&source->block, rows.first + 1, last + 1, limit) - rows.first;
+		return rows.first + 1 - block_search_rows(source->block, last, rows.first, limit);
+	return block_search_rows(source->block, rows.first + 1, last + 1, limit) - rows.first;
 }
 
 static Stretch
@@ -370,7 +370,7 @@ run_stretch(Source *base, Bound limit, int most)
 					source->schema->reversed};
 
 	rows.count = count_preceding(source, rows, limit);
-	return (Stretch){&source->block, rows};
+	return (Stretch){source->block, rows};
 }
 
 static void
