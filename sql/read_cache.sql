@@ -83,4 +83,11 @@ SELECT DISTINCT left(body, 1) FROM other WHERE p = 1;
 FETCH 2 reading;
 COMMIT;
 
+-- A list of runs goes once it is outdated and no read has it, also if the read has failed.
+SELECT 1 / (c - 5) FROM hot WHERE p = 1;
+CALL write('hot', 'z');
+TABLE seen;
+DROP FOREIGN TABLE hot, other CASCADE;
+SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'clustore runs';
+
 DROP SCHEMA read_cache CASCADE;

@@ -8,6 +8,7 @@
 
 #include "fdw/callbacks.h"
 #include "settings.h"
+#include "storage/store/recall.h"
 #include "storage/table/table.h"
 #include "storage/upkeep/backlog.h"
 #include "storage/write/locks.h"
@@ -22,6 +23,7 @@ _PG_init(void)
 {
 	settings_define();
 	table_cache_init();
+	recall_init();
 	locks_init();
 	pending_init();
 	backlog_init();

@@ -24,6 +24,7 @@
 #include "admin/ddl/internal_ddl.h"
 #include "admin/ddl/lifecycle.h"
 #include "compat.h"
+#include "storage/store/editions.h"
 #include "storage/store/store.h"
 #include "storage/table/layout.h"
 #include "storage/upkeep/history.h"
@@ -172,7 +173,8 @@ drop_private_tables(Oid relid, DropBehavior behavior)
 
 /*
  * Stored bytes become Datums unchecked, and pg_write_all_data needs no grant.
- * Our own writes go through the access methods, which fire no triggers.
+ * Our own writes go through the access methods, which fire no triggers.  A
+ * superuser's repair must reach the sessions that remember the table.
  */
 Datum
 clustore_guard(PG_FUNCTION_ARGS)
@@ -184,5 +186,6 @@ clustore_guard(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("permission denied to change the storage of clustore tables"),
 				errhint("Write to the foreign table instead."));
+	edition_supersede(RelationGetRelid(((TriggerData *) fcinfo->context)->tg_relation));
 	return PointerGetDatum(NULL);
 }

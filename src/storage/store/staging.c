@@ -8,12 +8,16 @@
 #include "postgres.h"
 
 #include "access/stratnum.h"
+#include "access/table.h"
 #include "access/tableam.h"
+#include "access/xact.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "utils/fmgroids.h"
 #include "utils/memutils.h"
 
 #include "compat.h"
+#include "storage/store/editions.h"
 #include "storage/store/staging.h"
 
 typedef struct StagingCursor
@@ -116,16 +120,38 @@ cursor_next(EntryCursor *base, Entry *entry)
 	return true;
 }
 
+/* Returns NULL if it has no page.  A serializable read goes on, for the predicate lock. */
+static Relation
+open_unless_empty(Table *table, Snapshot snapshot)
+{
+	Oid staging = store_ids(table)->staging;
+	Edition edition = edition_of(staging, snapshot);
+	Relation heap;
+
+	if (edition != NO_EDITION && edition == table->empty_staging)
+		return NULL;
+	heap = table_open(staging, AccessShareLock);
+	if (IsolationIsSerializable() || RelationGetNumberOfBlocks(heap) > 0)
+		return heap;
+	table->empty_staging = edition;
+	table_close(heap, NoLock);
+	return NULL;
+}
+
 EntryCursor *
 staging_open(Table *table, Snapshot snapshot)
 {
-	StagingCursor *cursor = palloc0(sizeof(StagingCursor));
+	Relation heap = open_unless_empty(table, snapshot);
+	StagingCursor *cursor;
 
+	if (!heap)
+		return NULL;
+	cursor = palloc0(sizeof(StagingCursor));
 	cursor->base = (EntryCursor){cursor_open, cursor_next, false};
 	cursor->place = &table->schema.place;
 	cursor->context = CurrentMemoryContext;
 	cursor->low = cursor->high = buf_make(current_arena());
-	cursor->part = part_open(store_ids(table)->staging, AccessShareLock);
+	cursor->part = part_of(heap, AccessShareLock);
 	cursor->scan = part_begin_scan(&cursor->part, snapshot, lengthof(cursor->keys));
 	ScanKeyInit(&cursor->keys[0], STAGING_KEY, BTGreaterEqualStrategyNumber, F_BYTEAGE, 0);
 	ScanKeyInit(&cursor->keys[1], STAGING_KEY, BTLessStrategyNumber, F_BYTEALT, 0);

@@ -13,6 +13,7 @@
 #include "utils/syscache.h"
 
 #include "compat.h"
+#include "storage/store/editions.h"
 #include "storage/store/store.h"
 
 char *
@@ -50,12 +51,15 @@ store_ids(Table *table)
 }
 
 Part
+part_of(Relation heap, LOCKMODE lock)
+{
+	return (Part){.heap = heap, .lock = lock, .slot = table_slot_create(heap, NULL)};
+}
+
+Part
 part_open(Oid heap, LOCKMODE lock)
 {
-	Part part = {.heap = table_open(heap, lock), .lock = lock};
-
-	part.slot = table_slot_create(part.heap, NULL);
-	return part;
+	return part_of(table_open(heap, lock), lock);
 }
 
 IndexScanDesc
@@ -106,6 +110,7 @@ part_insert(Part *part, Datum *values, CommandId command)
 
 	memcpy(slot->tts_values, values, sizeof(Datum) * count);
 	memcpy(slot->tts_isnull, nulls, sizeof(bool) * count);
+	edition_supersede(RelationGetRelid(part->heap));
 	table_tuple_insert(part->heap, ExecStoreVirtualTuple(slot), command, 0, NULL);
 	insert_into_indexes(part, values, nulls);
 	return slot->tts_tid;
@@ -117,6 +122,7 @@ part_delete(Part *part, ItemPointer tuple, CommandId command)
 	TM_FailureData failure;
 
 	CHECK_FOR_INTERRUPTS();
+	edition_supersede(RelationGetRelid(part->heap));
 	if (table_tuple_delete(part->heap, tuple, command, InvalidSnapshot, InvalidSnapshot, true,
 						   &failure, false) != TM_Ok)
 		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),

@@ -9,6 +9,7 @@
 
 #include "settings.h"
 #include "storage/store/blocks.h"
+#include "storage/store/recall.h"
 #include "storage/store/staging.h"
 #include "storage/store/view.h"
 #include "storage/upkeep/backlog.h"
@@ -41,10 +42,11 @@ begin_view(const Table *table, Snapshot snapshot, int flags)
 	return view;
 }
 
-/* "entries" is a list of cursors over staging and pending writes. */
+/* "pending" is a list of cursors over pending writes. */
 static void
-merge_sources(View *view, Table *table, RunList runs, List *entries, Cache *cache)
+merge_sources(View *view, Table *table, RunList runs, List *pending, Cache *cache)
 {
+	List *entries = view->staging ? lappend(pending, view->staging) : pending;
 	Source **sources = palloc(sizeof(Source *) * (runs.count + list_length(entries)));
 	Arena *arena = arena_of(view->context);
 	int count = 0;
@@ -69,11 +71,11 @@ view_open(Table *table, Snapshot snapshot, int flags)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	View *view = begin_view(table, snapshot, flags);
-	List *entries = pending_reveal(table, view->snapshot->curcid);
+	List *pending = pending_reveal(table, view->snapshot->curcid);
 
 	backlog_note_use(table);
 	view->staging = staging_open(table, view->snapshot);
-	merge_sources(view, table, runs_list(table, view->snapshot), lappend(entries, view->staging),
+	merge_sources(view, table, runs_recall(table, view->snapshot), pending,
 				  (flags & VIEW_CACHED) ? session_cache() : NULL);
 	MemoryContextSwitchTo(caller);
 	return view;
@@ -87,7 +89,7 @@ view_open_parts(Table *table, Snapshot snapshot, RunList runs, bool with_staging
 
 	if (with_staging)
 		view->staging = staging_open(table, view->snapshot);
-	merge_sources(view, table, runs, with_staging ? list_make1(view->staging) : NIL, NULL);
+	merge_sources(view, table, runs, NIL, NULL);
 	MemoryContextSwitchTo(caller);
 	return view;
 }

@@ -67,6 +67,7 @@ typedef struct Table
 
 	/* What other modules remember about the table. */
 	StoreIds store;
+	uint64 empty_staging; /* an edition in which it had no page, or 0 */
 	int64 horizon;
 	uint64 horizon_transaction;
 } Table;
