@@ -125,6 +125,13 @@ sees($rows + $RUN, 'a new list of runs');
 is($reader->query_safe("MOVE ALL IN open;\n\\echo :ROW_COUNT\nCOMMIT"),
 	$rows - 1, 'while a cursor goes on with the old one');
 
+sql(insert(1));
+$reader->query_safe('BEGIN; TRUNCATE ' . sql('SELECT ' . private_table('staging', 't')));
+sees($rows + $RUN, "a superuser's TRUNCATE of staging");
+$reader->query_safe('ROLLBACK');
+sees($rows + $RUN + 1, 'and its rollback');
+sql("SELECT clustore.flush('t')");
+
 sql('DELETE FROM ' . sql('SELECT ' . private_table('runs', 't')));
 sees(0, "a superuser's repair");
 $reader->quit;

@@ -133,7 +133,10 @@ open_unless_empty(Table *table, Snapshot snapshot)
 	heap = table_open(staging, AccessShareLock);
 	if (IsolationIsSerializable() || RelationGetNumberOfBlocks(heap) > 0)
 		return heap;
-	table->empty_staging = edition;
+
+	/* A transaction with an ID may have truncated it, and may yet roll back. */
+	if (!TransactionIdIsValid(GetTopTransactionIdIfAny()))
+		table->empty_staging = edition;
 	table_close(heap, NoLock);
 	return NULL;
 }
