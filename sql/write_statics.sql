@@ -92,6 +92,12 @@ $$ || :'fill' || $$
     TABLE t;                                                      => none
 $$);
 
+-- And whatever is left of a whole row that it returns.
+SELECT play(:'fill' || $$
+    DELETE FROM t WHERE p = 3 RETURNING (t).c;  => (1)
+    SELECT count(*) FROM t WHERE p = 3;         => (0)
+$$);
+
 -- The rows that a trigger spares keep their statics.
 CREATE FUNCTION spare() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
 SELECT play(:'fill' || $$
@@ -111,6 +117,17 @@ SELECT play(:'fill' || $$
     SELECT s, c IS NULL FROM t WHERE p = 1;             => (7,f)
     DELETE FROM t WHERE p > 1 AND nextval('turn') > 0;  => 2
     SELECT p, s FROM t;                                 => (1,7)
+$$);
+
+-- Even from a subquery that a join runs again for each row.
+SELECT play(:'fill' || $$
+    CREATE SEQUENCE draw START 7;
+    SET LOCAL enable_material = off;
+    SET LOCAL enable_hashjoin = off;
+    SET LOCAL enable_hashagg = off;
+    SET LOCAL enable_sort = off;
+    DELETE FROM t WHERE p = 1 AND s IN (SELECT nextval('draw') LIMIT 1);  => 1
+    SELECT s, c IS NULL FROM t WHERE p = 1;                               => (7,f)
 $$);
 
 -- A static applies from a run that holds nothing of the slice.

@@ -9,6 +9,7 @@
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/appendinfo.h"
 #include "optimizer/optimizer.h"
 #include "parser/parsetree.h"
@@ -72,6 +73,10 @@ columns_in_conditions(PlannerInfo *root)
 	Bitmapset *named = NULL;
 
 	pull_varattnos((Node *) query->returningList, target, &returned);
+
+	/* In "RETURNING f(t)", only the columns that an inlined f() uses are left of the whole row. */
+	if (query->returningList != NIL)
+		returned = bms_add_member(returned, InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber);
 	if (target == 1)
 		named = bms_difference(columns_selected(query, entry), returned);
 	pull_varattnos((Node *) query->jointree, target, &named);
@@ -97,13 +102,21 @@ removes_statics(PlannerInfo *root, const Table *table)
 	return true;
 }
 
-/* Could its conditions tell two rows apart without naming a column in which they differ? */
+static bool
+is_volatile_source(Node *node, void *root)
+{
+	return is_volatile(root, node);
+}
+
+/*
+ * Could its conditions tell two rows apart without naming a column in which they differ?  The range
+ * table has its policies, and the subqueries that a join may run again for each row.
+ */
 static bool
 picks_by_chance(PlannerInfo *root)
 {
 	return is_volatile(root, (Node *) root->parse->jointree) ||
-		   is_volatile(root,
-					   (Node *) planner_rt_fetch(root->parse->resultRelation, root)->securityQuals);
+		   range_table_walker(root->parse->rtable, is_volatile_source, root, 0);
 }
 
 /* "parent" is known to be the table or an ancestor, which spares a search. */
