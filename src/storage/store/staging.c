@@ -120,41 +120,38 @@ cursor_next(EntryCursor *base, Entry *entry)
 	return true;
 }
 
-/* Returns NULL if it has no page.  A serializable read goes on, for the predicate lock. */
-static Relation
-open_unless_empty(Table *table, Snapshot snapshot)
+bool
+staging_needs_probing(Table *table, Snapshot snapshot)
 {
 	Oid staging = store_ids(table)->staging;
 	Edition edition = edition_of(staging, snapshot);
 	Relation heap;
+	bool has_pages;
 
+	if (IsolationIsSerializable())
+		return true;
 	if (edition != NO_EDITION && edition == table->empty_staging)
-		return NULL;
+		return false;
 	heap = table_open(staging, AccessShareLock);
-	if (IsolationIsSerializable() || RelationGetNumberOfBlocks(heap) > 0)
-		return heap;
+	has_pages = RelationGetNumberOfBlocks(heap) > 0;
+	table_close(heap, NoLock);
 
 	/* A transaction with an ID may have truncated it, and may yet roll back. */
-	if (!TransactionIdIsValid(GetTopTransactionIdIfAny()))
+	if (!has_pages && !TransactionIdIsValid(GetTopTransactionIdIfAny()))
 		table->empty_staging = edition;
-	table_close(heap, NoLock);
-	return NULL;
+	return has_pages;
 }
 
 EntryCursor *
 staging_open(Table *table, Snapshot snapshot)
 {
-	Relation heap = open_unless_empty(table, snapshot);
-	StagingCursor *cursor;
+	StagingCursor *cursor = palloc0(sizeof(StagingCursor));
 
-	if (!heap)
-		return NULL;
-	cursor = palloc0(sizeof(StagingCursor));
 	cursor->base = (EntryCursor){cursor_open, cursor_next, false};
 	cursor->place = &table->schema.place;
 	cursor->context = CurrentMemoryContext;
 	cursor->low = cursor->high = buf_make(current_arena());
-	cursor->part = part_of(heap, AccessShareLock);
+	cursor->part = part_open(store_ids(table)->staging, AccessShareLock);
 	cursor->scan = part_begin_scan(&cursor->part, snapshot, lengthof(cursor->keys));
 	ScanKeyInit(&cursor->keys[0], STAGING_KEY, BTGreaterEqualStrategyNumber, F_BYTEAGE, 0);
 	ScanKeyInit(&cursor->keys[1], STAGING_KEY, BTLessStrategyNumber, F_BYTEALT, 0);

@@ -18,7 +18,10 @@ typedef struct StagingSummary
 /* Stores all the entries of a cursor, which have one tick that nothing else has. */
 extern void staging_insert(Table *table, EntryCursor *entries, CommandId command);
 
-/* The cursor lives in the current context, and must be closed.  NULL if staging has no page. */
+/* Cheaply says no if it has no page, unless the read needs a predicate lock. */
+extern bool staging_needs_probing(Table *table, Snapshot snapshot);
+
+/* The cursor lives in the current context, and must be closed. */
 extern EntryCursor *staging_open(Table *table, Snapshot snapshot);
 extern void staging_close(EntryCursor *base);
 

@@ -51,15 +51,12 @@ store_ids(Table *table)
 }
 
 Part
-part_of(Relation heap, LOCKMODE lock)
-{
-	return (Part){.heap = heap, .lock = lock, .slot = table_slot_create(heap, NULL)};
-}
-
-Part
 part_open(Oid heap, LOCKMODE lock)
 {
-	return part_of(table_open(heap, lock), lock);
+	Part part = {.heap = table_open(heap, lock), .lock = lock};
+
+	part.slot = table_slot_create(part.heap, NULL);
+	return part;
 }
 
 IndexScanDesc

@@ -67,9 +67,6 @@ extern const StoreIds *store_ids(Table *table);
 extern Part part_open(Oid heap, LOCKMODE lock);
 extern void part_close(Part *part);
 
-/* Takes over a heap that was opened with this lock. */
-extern Part part_of(Relation heap, LOCKMODE lock);
-
 /* A scan of the primary key, which the caller ends before closing the part. */
 extern IndexScanDesc part_begin_scan(Part *part, Snapshot snapshot, int key_count);
 

@@ -74,7 +74,8 @@ view_open(Table *table, Snapshot snapshot, int flags)
 	List *pending = pending_reveal(table, view->snapshot->curcid);
 
 	backlog_note_use(table);
-	view->staging = staging_open(table, view->snapshot);
+	if (staging_needs_probing(table, view->snapshot))
+		view->staging = staging_open(table, view->snapshot);
 	merge_sources(view, table, runs_recall(table, view->snapshot), pending,
 				  (flags & VIEW_CACHED) ? session_cache() : NULL);
 	MemoryContextSwitchTo(caller);
