@@ -31,7 +31,7 @@ number_of(const Record *record)
 
 SEEDED_TEST(sort_is_stable, 300, 10000)
 {
-	int count = random_below(RANDOM_OF(5, 100, 2000));
+	int count = random_below(random_percent(3) ? 80000 : RANDOM_OF(5, 100, 2000));
 	int shared = RANDOM_OF(0, 7, SORT_PREFIX_SIZE - 1, 30);
 	int varied = RANDOM_OF(1, 3, 20);
 	SortItem *items = ARENA_ARRAY(arena, SortItem, count);

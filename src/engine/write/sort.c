@@ -1,6 +1,6 @@
 /*
  * sort.c
- *	  A stable radix sort, most significant byte first, with a merge sort under it.
+ *	  A stable radix sort, most significant digit first, with a merge sort under it.
  *
  * Writes tend to arrive in clustering order with the partitions interleaved.
  * A stable pass or two over the partition key then leaves every bucket in
@@ -9,7 +9,13 @@
 #include "engine/write/sort.h"
 
 #define LEAST_FOR_RADIX 64
-#define BUCKETS 256
+
+/* A wide digit saves a pass over items that outgrow the processor's cache. */
+#define NARROW_DIGIT 8
+#define WIDE_DIGIT 11
+#define LEAST_FOR_WIDE (1 << 15)
+
+#define PREFIX_BITS (8 * SORT_PREFIX_SIZE)
 
 static void
 merge_sort(SortItem *items, SortItem *spare, int count)
@@ -57,7 +63,7 @@ finish_monotone(SortItem *items, int count)
 	return true;
 }
 
-/* The first byte in which the prefixes differ, or SORT_PREFIX_SIZE. */
+/* The first bit in which the prefixes differ, or PREFIX_BITS. */
 static int
 first_difference(const SortItem *items, int count)
 {
@@ -70,36 +76,40 @@ first_difference(const SortItem *items, int count)
 		low |= items[i].prefix[1] ^ items[0].prefix[1];
 	}
 	if (high != 0)
-		return __builtin_clzll(high) / 8;
-	return low != 0 ? 8 + __builtin_clzll(low) / 8 : SORT_PREFIX_SIZE;
+		return __builtin_clzll(high);
+	return low != 0 ? 64 + __builtin_clzll(low) : PREFIX_BITS;
 }
 
-static inline uint8_t
-digit(const SortItem *item, int index)
+/* So many bits from this one on, as far as its word goes. */
+static inline int
+digit(const SortItem *item, int bit, int width)
 {
-	return (uint8_t) (item->prefix[index / 8] >> (56 - 8 * (index % 8)));
+	return (int) (item->prefix[bit / 64] << (bit % 64) >> (64 - width));
 }
 
 void
 sort_items(SortItem *items, SortItem *spare, int count)
 {
-	int ends[BUCKETS] = {0};
-	int index;
+	int width = count < LEAST_FOR_WIDE ? NARROW_DIGIT : WIDE_DIGIT;
+	int buckets = 1 << width;
+	int ends[1 << WIDE_DIGIT];
+	int bit;
 	int start = 0;
 
 	host_poll();
 	if (count < 2 || finish_monotone(items, count))
 		return;
-	index = count < LEAST_FOR_RADIX ? SORT_PREFIX_SIZE : first_difference(items, count);
-	if (index == SORT_PREFIX_SIZE)
+	bit = count < LEAST_FOR_RADIX ? PREFIX_BITS : first_difference(items, count);
+	if (bit == PREFIX_BITS)
 	{
 		merge_sort(items, spare, count);
 		return;
 	}
 
+	memset(ends, 0, sizeof(int) * (size_t) buckets);
 	for (int i = 0; i < count; i++)
-		ends[digit(&items[i], index)]++;
-	for (int bucket = 0; bucket < BUCKETS; bucket++)
+		ends[digit(&items[i], bit, width)]++;
+	for (int bucket = 0; bucket < buckets; bucket++)
 	{
 		int size = ends[bucket];
 
@@ -107,13 +117,16 @@ sort_items(SortItem *items, SortItem *spare, int count)
 		start += size;
 	}
 	for (int i = 0; i < count; i++)
-		spare[ends[digit(&items[i], index)]++] = items[i];
-	memcpy(items, spare, sizeof(SortItem) * (size_t) count);
+		spare[ends[digit(&items[i], bit, width)]++] = items[i];
 
+	/* Each bucket is finished while it is in the cache from being copied back. */
 	start = 0;
-	for (int bucket = 0; bucket < BUCKETS; start = ends[bucket++])
+	for (int bucket = 0; bucket < buckets; start = ends[bucket++])
 	{
-		if (ends[bucket] - start > 1)
-			sort_items(items + start, spare, ends[bucket] - start);
+		int size = ends[bucket] - start;
+
+		memcpy(items + start, spare + start, sizeof(SortItem) * (size_t) size);
+		if (size > 1)
+			sort_items(items + start, spare + start, size);
 	}
 }
