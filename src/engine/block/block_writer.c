@@ -64,8 +64,6 @@ struct BlockWriter
 	CellList deletions;
 	CellList row_markers;
 	CellList *columns;
-	ByteBuf first_key;
-	ByteBuf last_key;
 
 	int *untried; /* for each field: how many more blocks leave its values uncompressed */
 	ByteBuf section;
@@ -86,7 +84,6 @@ begin_block(BlockWriter *writer)
 	writer->chunk = buf_make(writer->scratch);
 	writer->contents = (BlockContents){.stats = NO_TIME_STATS};
 	writer->partition_count = writer->row_count = 0;
-	writer->first_key.size = writer->last_key.size = 0;
 	writer->all_marked = true;
 }
 
@@ -109,7 +106,7 @@ block_writer_create(const Schema *schema, Arena *arena)
 	writer->times = writer->expiries = writer->mades = steps_make(arena);
 	writer->expiries.word = NEVER;
 	writer->head = writer->partition_markers = buf_make(arena);
-	writer->first_key = writer->last_key = writer->section = writer->out = buf_make(arena);
+	writer->section = writer->out = buf_make(arena);
 	writer->untried = ARENA_ZEROS(arena, int, schema_field_count(schema));
 	begin_block(writer);
 	return writer;
@@ -297,21 +294,17 @@ void
 block_add_row(BlockWriter *writer, Bytes clustering, const Row *row)
 {
 	const Schema *schema = writer->schema;
+	const Column *column = schema->columns;
+	CellList *list = writer->columns;
 	bool repeats = writer->row_count > 0 && !tombstone_exists(row->deletion) &&
 				   writer->deletions.presence.word == PRESENCE_ABSENT &&
 				   cell_repeats(writer, &writer->row_markers, &row->marker);
 
 	add_key(writer, clustering, schema->partition_key_count, schema->key_count);
-	if (writer->row_count == 0)
-		buf_set(&writer->first_key, clustering);
-	buf_set(&writer->last_key, clustering);
 
-	for (int i = 0; i < schema->column_count; i++)
+	for (const Cell *cell = row->cells, *end = cell + schema->column_count; cell < end;
+		 cell++, column++, list++)
 	{
-		const Column *column = &schema->columns[i];
-		const Cell *cell = &row->cells[i];
-		CellList *list = &writer->columns[i];
-
 		if (column->is_static)
 			continue;
 		if (!cell_repeats(writer, list, cell) || column->role == COLUMN_COLLECTION)
@@ -426,6 +419,23 @@ write_extremes_section(BlockWriter *writer)
 	end_section(writer, NULL);
 }
 
+/* Empty if the block has no row. */
+static void
+write_row_key(BlockWriter *writer, int row)
+{
+	const Schema *schema = writer->schema;
+	ByteBuf key = buf_make(writer->scratch);
+
+	for (int i = schema->partition_key_count; writer->row_count > 0 && i < schema->key_count; i++)
+	{
+		const Values *values = &writer->keys[i].values;
+
+		key_append(&key, &schema->keys[i],
+				   (Value){values->words[row], values->bytes ? values->bytes[row] : NULL});
+	}
+	buf_put_string(&writer->out, buf_bytes(&key));
+}
+
 static void
 write_header(BlockWriter *writer, uint8_t flags)
 {
@@ -443,8 +453,8 @@ write_header(BlockWriter *writer, uint8_t flags)
 	buf_put_varint(out, (uint64_t) wrapping_sub(stats->newest, stats->oldest));
 	if (flags & BLOCK_EXPIRES)
 		buf_put_signed(out, stats->first_expiry);
-	buf_put_string(out, buf_bytes(&writer->first_key));
-	buf_put_string(out, buf_bytes(&writer->last_key));
+	write_row_key(writer, 0);
+	write_row_key(writer, writer->row_count - 1);
 }
 
 Bytes
