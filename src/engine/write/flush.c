@@ -9,40 +9,39 @@
 
 /* Sealing has left one entry to a key, and a partition's head sorts before its rows. */
 static void
-copy_entries(EntryCursor *cursor, const Schema *schema, RunWriter *writer, Arena *arena)
+copy_rows(const Memtable *memtable, const Schema *schema, RunWriter *writer, Arena *arena)
 {
-	Row *row = row_create(schema, arena);
+	Row *scratch = row_create(schema, arena);
 	Bytes partition = {0};
-	Entry entry;
 
-	for (cursor->open(cursor, (Bytes){0}, NULL, false); cursor->next(cursor, &entry);)
+	for (int i = 0, count = memtable_count(memtable); i < count; i++)
 	{
-		if (partition.size == 0 || bytes_compare_common(entry.key, partition) != 0)
+		Bytes key;
+		const Row *row = memtable_row(memtable, i, &key, scratch);
+
+		if (partition.size == 0 || bytes_compare_common(key, partition) != 0)
 		{
-			partition = key_partition(schema, entry.key);
+			partition = key_partition(schema, key);
 			run_add_partition(writer, partition);
 		}
-		entry_parse_row(parser_make(entry.data, &schema->place), entry.tick, schema, row);
 		if (row_is_empty(schema, row))
 			continue;
-		if (entry.key.size == partition.size && schema_has_clustering(schema))
+		if (key.size == partition.size && schema_has_clustering(schema))
 			run_add_head(writer, row);
 		else
-			run_add_row(writer, bytes_after(entry.key, partition.size), row);
+			run_add_row(writer, bytes_after(key, partition.size), row);
 	}
 }
 
 void
 flush_memtable(const Memtable *memtable, const Schema *schema, RunWriter *writer, Arena *arena)
 {
-	EntryCursor *cursor = memtable_cursor(memtable, arena);
-
 	if (memtable_has_deletions(memtable))
 	{
-		Source *source = entry_source_create(schema, cursor, arena);
+		Source *source = entry_source_create(schema, memtable_cursor(memtable, arena), arena);
 
 		compact_merge(merge_create(schema, &source, 1, arena), &NO_PURGE, writer, arena);
 	}
 	else
-		copy_entries(cursor, schema, writer, arena);
+		copy_rows(memtable, schema, writer, arena);
 }

@@ -4,6 +4,9 @@
  *
  *	  record... | items | spare items for the sort
  *
+ * A record has an entry, or else just the values of a row that is like the
+ * memtable's pattern in all else.
+ *
  * Nothing points into the region until it is sealed, so it can move as it
  * grows.  A long load fills the same pages again and again.
  */
@@ -20,6 +23,9 @@
 #define PREFETCH_DISTANCE 16
 #define PREFETCH_BYTES 2048
 
+/* No entry begins with this.  A word follows for each written cell, and after it any bytes. */
+#define JUST_VALUES 0xFF
+
 struct Memtable
 {
 	const Schema *schema;
@@ -29,8 +35,10 @@ struct Memtable
 	size_t capacity;
 	int count;
 	bool has_deletions; /* of rows, ranges or partitions */
-	SortItem *items;    /* NULL until sealed */
-	Arena *merged;      /* the records that sealing made of several; may be NULL */
+	bool has_pattern;
+	Row *pattern;    /* its values are those that were read last */
+	SortItem *items; /* NULL until sealed */
+	Arena *merged;   /* the records that sealing made of several; may be NULL */
 	int64_t tick;
 };
 
@@ -41,6 +49,7 @@ typedef struct MemtableCursor
 	int low; /* the items not yet given are from here to before "high" */
 	int high;
 	bool backward;
+	ByteBuf entry; /* made of a record that has just values */
 } MemtableCursor;
 
 Memtable *
@@ -112,6 +121,85 @@ memtable_add_row(Memtable *memtable, Bytes key, const Row *row)
 
 	end_record(memtable, entry_put_row(data, schema, row));
 	memtable->has_deletions |= tombstone_exists(row->deletion);
+}
+
+static NOT_INLINED void
+take_pattern(Memtable *memtable, const Row *row)
+{
+	if (!memtable->pattern)
+		memtable->pattern = row_create(memtable->schema, memtable->arena);
+	row_assign(memtable->schema, memtable->pattern, row);
+	memtable->has_pattern = true;
+}
+
+void
+memtable_add_values(Memtable *memtable, Bytes key, const RowValues *row)
+{
+	uint8_t *at =
+		begin_record(memtable, key, 1 + sizeof(int64_t) * (size_t) row->count + row->string_size);
+
+	if (!memtable->has_pattern)
+		take_pattern(memtable, row->pattern);
+	*at++ = JUST_VALUES;
+	for (const Value *value = row->values, *end = value + row->count; value < end; value++)
+	{
+		store_word(at, (uint64_t) value->word);
+		at += sizeof(int64_t);
+		if (value->bytes)
+			at = put_bytes(at, value_bytes(*value));
+	}
+	end_record(memtable, at);
+}
+
+static inline bool
+has_just_values(const Record *record)
+{
+	return record_data(record).data[0] == JUST_VALUES;
+}
+
+static inline const Row *
+fill_pattern(const Memtable *memtable, const Record *record)
+{
+	const Column *column = memtable->schema->columns;
+	const uint8_t *at = record_data(record).data + 1;
+	Cell *cell = memtable->pattern->cells;
+
+	for (const Cell *end = cell + memtable->schema->column_count; cell < end; cell++, column++)
+	{
+		if (cell->state != CELL_WRITTEN)
+			continue;
+		cell->value.word = (int64_t) load_word(at);
+		at += sizeof(int64_t);
+		if (column->type.kind == VALUE_BYTES)
+		{
+			cell->value.bytes = at;
+			at += cell->value.word;
+		}
+	}
+	return memtable->pattern;
+}
+
+static inline const Row *
+row_of(const Memtable *memtable, const Record *record, Row *scratch)
+{
+	const Schema *schema = memtable->schema;
+
+	if (has_just_values(record))
+		return fill_pattern(memtable, record);
+	entry_parse_row(parser_make(record_data(record), &schema->place), memtable->tick, schema,
+					scratch);
+	return scratch;
+}
+
+/* The record's entry, which may be made in "buf". */
+static Bytes
+entry_of(const Memtable *memtable, const Record *record, ByteBuf *buf)
+{
+	if (!has_just_values(record))
+		return record_data(record);
+	buf->size = 0;
+	entry_write_row(buf, memtable->schema, fill_pattern(memtable, record));
+	return buf_bytes(buf);
 }
 
 void
@@ -215,15 +303,16 @@ collapse(Memtable *memtable, const SortItem *items, int count, SortItem *out)
 
 	for (int i = 0; i < count; i++)
 	{
-		Bytes data = record_data(items[i].record);
+		const Record *record = items[i].record;
 
 		host_poll();
-		if (entry_is_range(data))
+		if (!has_just_values(record) && entry_is_range(record_data(record)))
 		{
 			out[kept++] = items[i];
 			continue;
 		}
-		entry_parse_row(parser_make(data, &schema->place), memtable->tick, schema, row);
+		if (row_of(memtable, record, row) != row)
+			row_assign(schema, row, memtable->pattern);
 		give_way(memtable, merged, row);
 		row_merge(schema, merged, row, arena);
 	}
@@ -238,6 +327,18 @@ collapse(Memtable *memtable, const SortItem *items, int count, SortItem *out)
 	return kept;
 }
 
+static void
+date_pattern(const Memtable *memtable)
+{
+	for (int i = -1; i < memtable->schema->column_count; i++)
+	{
+		Cell *cell = i < 0 ? &memtable->pattern->marker : &memtable->pattern->cells[i];
+
+		if (cell->state != CELL_ABSENT && cell->time == PENDING_TIME)
+			cell->time = memtable->tick;
+	}
+}
+
 void
 memtable_seal(Memtable *memtable, int64_t tick)
 {
@@ -246,6 +347,8 @@ memtable_seal(Memtable *memtable, int64_t tick)
 	int end;
 
 	memtable->tick = tick;
+	if (memtable->has_pattern)
+		date_pattern(memtable);
 	list_records(memtable);
 	items = memtable->items;
 	sort_items(items, items + memtable->count, memtable->count);
@@ -270,8 +373,32 @@ memtable_reset(Memtable *memtable)
 		arena_reset(memtable->merged);
 	memtable->used = 0;
 	memtable->count = 0;
-	memtable->has_deletions = false;
+	memtable->has_deletions = memtable->has_pattern = false;
 	memtable->items = NULL;
+}
+
+/* Sorting has scattered the records.  Unless inlined at once, gcc drops the call as idle. */
+static inline __attribute__((always_inline)) void
+prefetch_after(const Memtable *memtable, int index)
+{
+	if (index + PREFETCH_DISTANCE < memtable->count)
+	{
+		const Record *record = memtable->items[index].record;
+		const Record *later = memtable->items[index + PREFETCH_DISTANCE].record;
+
+		__builtin_prefetch(later);
+		__builtin_prefetch(later->bytes + record->key_size + record->data_size);
+	}
+}
+
+const Row *
+memtable_row(const Memtable *memtable, int index, Bytes *key, Row *scratch)
+{
+	const Record *record = memtable->items[index].record;
+
+	prefetch_after(memtable, index);
+	*key = record_key(record);
+	return row_of(memtable, record, scratch);
 }
 
 static bool
@@ -325,16 +452,9 @@ cursor_next(EntryCursor *base, Entry *entry)
 	if (cursor->low >= cursor->high)
 		return false;
 	record = memtable->items[cursor->backward ? --cursor->high : cursor->low++].record;
-	*entry = (Entry){record_key(record), record_data(record), memtable->tick};
-
-	/* Sorting has scattered the records. */
-	if (cursor->low + PREFETCH_DISTANCE < cursor->high)
-	{
-		const Record *later = memtable->items[cursor->low + PREFETCH_DISTANCE].record;
-
-		__builtin_prefetch(later);
-		__builtin_prefetch(later->bytes + record->key_size + record->data_size);
-	}
+	*entry =
+		(Entry){record_key(record), entry_of(memtable, record, &cursor->entry), memtable->tick};
+	prefetch_after(memtable, cursor->low);
 	return true;
 }
 
@@ -343,7 +463,8 @@ memtable_cursor(const Memtable *memtable, Arena *arena)
 {
 	MemtableCursor *cursor = ARENA_NEW(arena, MemtableCursor);
 
-	cursor->base = (EntryCursor){cursor_open, cursor_next, true};
+	cursor->base = (EntryCursor){cursor_open, cursor_next, !memtable->has_pattern};
+	cursor->entry = buf_make(arena);
 	cursor->memtable = memtable;
 	return &cursor->base;
 }
@@ -352,9 +473,14 @@ Memtable *
 memtable_copy(const Memtable *memtable, const Schema *schema, Arena *arena)
 {
 	Memtable *copy = memtable_create(schema, arena);
+	ByteBuf entry = buf_make(arena);
 
 	for (int i = 0; i < memtable->count; i++)
-		store(copy, record_key(memtable->items[i].record), record_data(memtable->items[i].record));
+	{
+		const Record *record = memtable->items[i].record;
+
+		store(copy, record_key(record), entry_of(memtable, record, &entry));
+	}
 	copy->has_deletions = memtable->has_deletions;
 	copy->tick = memtable->tick;
 	list_records(copy);

@@ -19,6 +19,18 @@ extern Memtable *memtable_create(const Schema *schema, Arena *arena);
 extern void memtable_add_row(Memtable *memtable, Bytes key, const Row *row);
 extern void memtable_add_range(Memtable *memtable, Bytes partition, const RangeTombstone *range);
 
+/* A row that is like its pattern in all but the values of the written cells. */
+typedef struct RowValues
+{
+	const Row *pattern; /* has no deletion of the row, and no collection */
+	const Value *values;
+	int count;
+	size_t string_size; /* of them all */
+} RowValues;
+
+/* As memtable_add_row(), for less.  The pattern must be the same until a reset. */
+extern void memtable_add_values(Memtable *memtable, Bytes key, const RowValues *row);
+
 extern int memtable_count(const Memtable *memtable);
 
 /* Was it given the deletion of a row, a range or a partition? */
@@ -32,6 +44,12 @@ extern void memtable_seal(Memtable *memtable, int64_t tick);
 
 /* Empties the memtable, but keeps its memory for the next rows. */
 extern void memtable_reset(Memtable *memtable);
+
+/*
+ * Gives one of the rows of a sealed memtable that has no deletions, by its place
+ * in key order.  It may lie in "scratch", and is valid until the next call.
+ */
+extern const Row *memtable_row(const Memtable *memtable, int index, Bytes *key, Row *scratch);
 
 /* A cursor over a sealed memtable. */
 extern EntryCursor *memtable_cursor(const Memtable *memtable, Arena *arena);

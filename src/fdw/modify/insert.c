@@ -62,35 +62,6 @@ generates_from_old_cells(const Modify *modify)
 	return false;
 }
 
-/* Does every whole row write the cell, and with the statement's stamp? */
-static bool
-is_plain(const Table *table, const CellWrite *write)
-{
-	return write->given && !write->time_column && !write->ttl_column &&
-		   !write->attribute->collection && !attribute_is_shared(table, write->attribute);
-}
-
-static void
-list_plain_columns(Modify *modify)
-{
-	int count = 0;
-
-	modify->plain = MemoryContextAllocZero(
-		modify->context, sizeof(Attribute *) * (modify->table->schema.column_count + 1));
-	modify->all_plain = true;
-	for (int i = 0; i < modify->table->schema.column_count; i++)
-	{
-		CellWrite *write = &modify->inserts[i];
-
-		if (!write->attribute)
-			continue;
-		write->is_plain = is_plain(modify->table, write);
-		if (write->is_plain)
-			modify->plain[count++] = write->attribute;
-		modify->all_plain &= write->is_plain;
-	}
-}
-
 static void
 plan_inserts(Modify *modify)
 {
@@ -108,7 +79,13 @@ plan_inserts(Modify *modify)
 			given = bms_add_member(given, attribute->number - FirstLowInvalidHeapAttributeNumber);
 	}
 	modify->inserts = modify_plan_cells(modify, given);
-	list_plain_columns(modify);
+	if (!row_is_moving(modify))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(modify->context);
+
+		modify->plain = plain_writer_create(modify->mutation, given);
+		MemoryContextSwitchTo(caller);
+	}
 
 	if (!row_is_moving(modify) && generates_from_old_cells(modify))
 	{
@@ -167,19 +144,15 @@ write_cells(Modify *modify, const TupleTableSlot *slot, const TupleTableSlot *va
 	const Schema *schema = &modify->table->schema;
 	Mutation *mutation = modify->mutation;
 	WriteStamp marker = {NO_TIME, NO_TIME};
-	bool bare = mutation->key.bare;
-	bool any_value = !bare && mutation_set_plain_values(mutation, modify->plain, values);
+	bool any_value = false;
 
-	if (any_value)
-		marker = mutation->stamp;
-	for (int i = 0; i < schema->column_count && (bare || !modify->all_plain); i++)
+	for (int i = 0; i < schema->column_count; i++)
 	{
 		const CellWrite *write = &modify->inserts[i];
 		NullableDatum value;
 		WriteStamp stamp;
 
-		if ((write->is_plain && !bare) || !is_written(write, slot) ||
-			!modify_has_cell(modify, write, slot))
+		if (!is_written(write, slot) || !modify_has_cell(modify, write, slot))
 			continue;
 		value = slot_value(values, write->attribute->number);
 		stamp = modify_stamp(modify, write, slot);
@@ -188,7 +161,7 @@ write_cells(Modify *modify, const TupleTableSlot *slot, const TupleTableSlot *va
 		if (!value.isnull && !schema->columns[i].is_static)
 			marker = later_stamp(marker, stamp);
 	}
-	if (!bare || !any_value)
+	if (!mutation->key.bare || !any_value)
 		mutation_set_marker(mutation, marker.time == NO_TIME ? mutation->stamp : marker);
 }
 
@@ -210,6 +183,8 @@ clustoreExecForeignInsert(EState *estate, ResultRelInfo *target, TupleTableSlot 
 		move_take_key(modify);
 	if (skips_conflicts(modify) && vacancies_claim(modify_vacancies(modify)).taken)
 		slot = NULL;
+	else if (modify->plain && !modify->merged_slot)
+		plain_write(modify->plain, slot);
 	else
 	{
 		write_cells(modify, slot, modify->merged_slot ? regenerate(modify, slot) : slot);

@@ -5,7 +5,6 @@
 #ifndef CLUSTORE_MODIFY_H
 #define CLUSTORE_MODIFY_H
 
-#include "access/sysattr.h"
 #include "nodes/execnodes.h"
 #include "utils/datum.h"
 
@@ -13,13 +12,13 @@
 #include "fdw/modify/overtake.h"
 #include "fdw/modify/vacancy.h"
 #include "fdw/scan/claim.h"
+#include "storage/write/plain.h"
 
 /* How a statement writes one stored column. */
 typedef struct CellWrite
 {
 	const Attribute *attribute;
 	bool given;             /* the statement names it, or it has a default */
-	bool is_plain;          /* an INSERT leaves it to mutation_set_plain_values() */
 	AttrNumber time_column; /* the writetime_of and ttl_of columns that are given, or 0 */
 	AttrNumber ttl_column;
 	CollectionEdit edit;
@@ -37,8 +36,7 @@ typedef struct Modify
 	MemoryContext row_context;
 	CellWrite *inserts; /* these two are by column of the schema; NULL until needed */
 	CellWrite *updates;
-	const Attribute **plain; /* those of "inserts" that are plain */
-	bool all_plain;
+	PlainWriter *plain;   /* NULL unless it can do the inserts */
 	Vacancies *vacancies; /* see modify_vacancies() */
 	TupleTableSlot *old_slot;
 	TupleTableSlot *merged_slot; /* NULL unless a generated column needs what an INSERT left out */
@@ -114,13 +112,6 @@ same_image(NullableDatum a, NullableDatum b, bool by_value, int length)
 	if (a.isnull || b.isnull)
 		return a.isnull && b.isnull;
 	return datum_image_eq(a.value, b.value, by_value, length);
-}
-
-/* A set of attributes as the executor keeps one. */
-static inline bool
-attribute_is_in(const Attribute *attribute, const Bitmapset *set)
-{
-	return bms_is_member(attribute->number - FirstLowInvalidHeapAttributeNumber, set);
 }
 
 static inline NullableDatum

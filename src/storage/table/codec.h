@@ -5,6 +5,7 @@
 #ifndef CLUSTORE_CODEC_H
 #define CLUSTORE_CODEC_H
 
+#include "compat.h"
 #include "engine/schema.h"
 #include "storage/host.h"
 
@@ -52,6 +53,9 @@ value_from_datum(const Codec *codec, Datum datum)
 {
 	int unused_bits = 64 - 8 * codec->type.width;
 
+	if (codec->form == FORM_VARLENA && !VARATT_IS_EXTENDED(DatumGetPointer(datum)))
+		return (Value){VARSIZE(DatumGetPointer(datum)) - VARHDRSZ,
+					   (const uint8_t *) VARDATA(DatumGetPointer(datum))};
 	if (codec->type.kind == VALUE_BYTES)
 		return value_from_pointer(codec, datum);
 	return (Value){(int64) ((uint64) datum << unused_bits) >> unused_bits, NULL};

@@ -5,6 +5,7 @@
 #ifndef CLUSTORE_TABLE_H
 #define CLUSTORE_TABLE_H
 
+#include "access/sysattr.h"
 #include "utils/rel.h"
 
 #include "storage/table/codec.h"
@@ -97,6 +98,13 @@ static inline const Attribute *
 table_attribute(const Table *table, AttrNumber number)
 {
 	return &table->attributes[number - 1];
+}
+
+/* A set of attributes as the executor keeps one. */
+static inline bool
+attribute_is_in(const Attribute *attribute, const Bitmapset *set)
+{
+	return bms_is_member(attribute->number - FirstLowInvalidHeapAttributeNumber, set);
 }
 
 /* Is the attribute a partition key column or a static, or computed from a static? */

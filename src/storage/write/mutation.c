@@ -147,15 +147,6 @@ whole_collection(const Mutation *mutation, const Attribute *attribute, NullableD
 							(Tombstone){stamp.time - (elements.count > 0), mutation->now});
 }
 
-static inline void
-set_scalar(Cell *cell, const Attribute *attribute, NullableDatum value, WriteStamp stamp, int64 now)
-{
-	cell->state = value.isnull ? CELL_DELETED : CELL_WRITTEN;
-	cell->time = stamp.time;
-	cell->expiry = value.isnull ? now : stamp.expiry;
-	cell->value = value.isnull ? (Value){0} : value_from_datum(&attribute->codec, value.value);
-}
-
 void
 mutation_set_value(Mutation *mutation, const Attribute *attribute, NullableDatum value,
 				   WriteStamp stamp)
@@ -164,34 +155,11 @@ mutation_set_value(Mutation *mutation, const Attribute *attribute, NullableDatum
 
 	if (attribute->collection)
 		*cell = whole_collection(mutation, attribute, value, stamp);
+	else if (value.isnull)
+		*cell = (Cell){CELL_DELETED, stamp.time, mutation->now, {0}};
 	else
-		set_scalar(cell, attribute, value, stamp, mutation->now);
-}
-
-bool
-mutation_set_plain_values(Mutation *mutation, const Attribute *const *attributes,
-						  const TupleTableSlot *slot)
-{
-	const Datum *values = slot->tts_values;
-	const bool *nulls = slot->tts_isnull;
-	Cell *cells = mutation->row->cells;
-	int key_count = mutation->table->schema.key_count;
-	WriteStamp stamp = mutation->stamp;
-	int64 now = mutation->now;
-	bool any_value = false;
-
-	if (!*attributes)
-		return false;
-	note_time(mutation, stamp.time);
-	mutation->has_row = true;
-	for (const Attribute *attribute; (attribute = *attributes) != NULL; attributes++)
-	{
-		NullableDatum value = {values[attribute->number - 1], nulls[attribute->number - 1]};
-
-		set_scalar(&cells[attribute->field - key_count], attribute, value, stamp, now);
-		any_value |= !value.isnull;
-	}
-	return any_value;
+		*cell = (Cell){CELL_WRITTEN, stamp.time, stamp.expiry,
+					   value_from_datum(&attribute->codec, value.value)};
 }
 
 void

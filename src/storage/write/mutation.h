@@ -72,13 +72,6 @@ extern void mutation_set_marker(Mutation *mutation, WriteStamp stamp);
 extern void mutation_set_value(Mutation *mutation, const Attribute *attribute, NullableDatum value,
 							   WriteStamp stamp);
 
-/*
- * The same with the mutation's own stamp, for a list that ends with NULL, of
- * columns that are neither static nor collections.  Returns whether any has a value.
- */
-extern bool mutation_set_plain_values(Mutation *mutation, const Attribute *const *attributes,
-									  const TupleTableSlot *slot);
-
 /* Writes or deletes just these elements of a collection, which have the stamp's time. */
 extern void mutation_set_elements(Mutation *mutation, const Attribute *attribute,
 								  ElementList elements, WriteStamp stamp);

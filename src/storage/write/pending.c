@@ -299,6 +299,21 @@ buffer_add_row(WriteBuffer *buffer, Bytes key, const Row *row, int64 oldest)
 	account(buffer);
 }
 
+/*
+ * Staging would have to make entries of a small statement's values.  And a
+ * memtable has one pattern: another user's rows, which are sent when it closes, may not fit it.
+ */
+bool
+buffer_add_values(WriteBuffer *buffer, Bytes key, const RowValues *row)
+{
+	if (buffer->size < RUN_BYTES || buffer_is_shared(buffer) || row->string_size > MAX_ROW_SIZE)
+		return false;
+	prepare_to_add(buffer, key, row->pattern->marker.time);
+	memtable_add_values(buffer->memtable, key, row);
+	account(buffer);
+	return true;
+}
+
 void
 buffer_add_range(WriteBuffer *buffer, Bytes partition, const RangeTombstone *range)
 {

@@ -13,7 +13,7 @@
 #ifndef CLUSTORE_PENDING_H
 #define CLUSTORE_PENDING_H
 
-#include "engine/row/entry.h"
+#include "engine/write/memtable.h"
 #include "storage/table/table.h"
 
 typedef struct WriteBuffer WriteBuffer;
@@ -43,6 +43,12 @@ range_is_storable(Bytes partition, Slice slice)
  */
 extern void buffer_add_row(WriteBuffer *buffer, Bytes key, const Row *row, int64 oldest);
 extern void buffer_add_range(WriteBuffer *buffer, Bytes partition, const RangeTombstone *range);
+
+/*
+ * The pattern has its marker's write time throughout, and is the same at each of
+ * a user's calls.  Returns false if the row is to go through buffer_add_row().
+ */
+extern bool buffer_add_values(WriteBuffer *buffer, Bytes key, const RowValues *row);
 
 /*
  * Makes the table's writes from commands before "command" readable.  Returns

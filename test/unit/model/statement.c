@@ -22,6 +22,7 @@ typedef struct Statement
 	int64_t tick;
 	bool clocked; /* its cells are at PENDING_TIME */
 	Memtable *memtable;
+	const Row *pattern; /* of the rows that went in as just their values */
 	Write *writes;
 	int count;
 	Arena *arena;
@@ -124,12 +125,46 @@ cells_random(const Statement *statement, bool is_head, ModelRow *row)
 	}
 }
 
+static bool
+is_alike(const Cell *a, const Cell *b)
+{
+	return a->state == b->state &&
+		   (a->state == CELL_ABSENT || (a->time == b->time && a->expiry == b->expiry));
+}
+
+/* The first row that may be a pattern becomes the statement's. */
+static bool
+add_as_values(Statement *statement, Bytes key, const Row *row)
+{
+	const Schema *schema = &statement->shape->schema;
+	Value *values = ARENA_ARRAY(statement->arena, Value, schema->column_count);
+	RowValues added = {statement->pattern ? statement->pattern : row, values, 0,
+					   row_string_size(schema, row)};
+
+	if (tombstone_exists(row->deletion) || !is_alike(&row->marker, &added.pattern->marker))
+		return false;
+	for (int i = 0; i < schema->column_count; i++)
+	{
+		const Cell *cell = &row->cells[i];
+
+		if (!is_alike(cell, &added.pattern->cells[i]) ||
+			(cell->state != CELL_ABSENT && schema->columns[i].role == COLUMN_COLLECTION))
+			return false;
+		if (cell->state == CELL_WRITTEN)
+			values[added.count++] = cell->value;
+	}
+	statement->pattern = added.pattern;
+	memtable_add_values(statement->memtable, key, &added);
+	return true;
+}
+
 static void
 add_write(Statement *statement, int partition, int row, bool deletes)
 {
 	const Shape *shape = statement->shape;
 	Write *write = &statement->writes[statement->count++];
 	ByteBuf key = buf_make(statement->arena);
+	const Row *exported;
 
 	write->partition = partition;
 	write->row = row;
@@ -142,8 +177,9 @@ add_write(Statement *statement, int partition, int row, bool deletes)
 	buf_put(&key, shape->partitions[partition]);
 	if (row != NO_ROW)
 		buf_put(&key, shape->rows[row]);
-	memtable_add_row(statement->memtable, buf_bytes(&key),
-					 model_row_export(&shape->schema, &write->cells, statement->arena));
+	exported = model_row_export(&shape->schema, &write->cells, statement->arena);
+	if (!add_as_values(statement, buf_bytes(&key), exported))
+		memtable_add_row(statement->memtable, buf_bytes(&key), exported);
 }
 
 static void
