@@ -65,7 +65,7 @@ plant tie-cover row/row.c 'if (cell->time <= cover.time)' 'if (cell->time < cove
 plant tie-element row/collection.c \
 	'element->cell.time <= survivors->cover.time' 'element->cell.time < survivors->cover.time'
 plant tie-later-write write/memtable.c 'ours->state = CELL_ABSENT;' 'continue;'
-plant tie-pattern write/memtable.c 'cell->time = memtable->tick;' 'cell->time = memtable->tick - 1;'
+plant tie-pattern write/pattern.h 'cell->time = tick;' 'cell->time = tick - 1;'
 
 plant purge-other-runs compact/compact.c 'rule.written_before = other->stats.oldest;' 'continue;'
 plant purge-horizon row/row.h \

@@ -23,9 +23,6 @@
 #define PREFETCH_DISTANCE 16
 #define PREFETCH_BYTES 2048
 
-/* No entry begins with this.  A word follows for each written cell, and after it any bytes. */
-#define JUST_VALUES 0xFF
-
 struct Memtable
 {
 	const Schema *schema;
@@ -135,59 +132,20 @@ take_pattern(Memtable *memtable, const Row *row)
 void
 memtable_add_values(Memtable *memtable, Bytes key, const RowValues *row)
 {
-	uint8_t *at =
-		begin_record(memtable, key, 1 + sizeof(int64_t) * (size_t) row->count + row->string_size);
-
 	if (!memtable->has_pattern)
 		take_pattern(memtable, row->pattern);
-	*at++ = JUST_VALUES;
-	for (const Value *value = row->values, *end = value + row->count; value < end; value++)
-	{
-		store_word(at, (uint64_t) value->word);
-		at += sizeof(int64_t);
-		if (value->bytes)
-			at = put_bytes(at, value_bytes(*value));
-	}
-	end_record(memtable, at);
+	end_record(memtable, put_row_values(begin_record(memtable, key, row_values_size(row)), row));
 }
 
-static inline bool
-has_just_values(const Record *record)
-{
-	return record_data(record).data[0] == JUST_VALUES;
-}
-
+/* The row in a record's data, which lies in "scratch" or in the pattern. */
 static inline const Row *
-fill_pattern(const Memtable *memtable, const Record *record)
-{
-	const Column *column = memtable->schema->columns;
-	const uint8_t *at = record_data(record).data + 1;
-	Cell *cell = memtable->pattern->cells;
-
-	for (const Cell *end = cell + memtable->schema->column_count; cell < end; cell++, column++)
-	{
-		if (cell->state != CELL_WRITTEN)
-			continue;
-		cell->value.word = (int64_t) load_word(at);
-		at += sizeof(int64_t);
-		if (column->type.kind == VALUE_BYTES)
-		{
-			cell->value.bytes = at;
-			at += cell->value.word;
-		}
-	}
-	return memtable->pattern;
-}
-
-static inline const Row *
-row_of(const Memtable *memtable, const Record *record, Row *scratch)
+row_of(const Memtable *memtable, Bytes data, Row *scratch)
 {
 	const Schema *schema = memtable->schema;
 
-	if (has_just_values(record))
-		return fill_pattern(memtable, record);
-	entry_parse_row(parser_make(record_data(record), &schema->place), memtable->tick, schema,
-					scratch);
+	if (is_just_values(data))
+		return pattern_fill(schema, memtable->pattern, data);
+	entry_parse_row(parser_make(data, &schema->place), memtable->tick, schema, scratch);
 	return scratch;
 }
 
@@ -195,10 +153,13 @@ row_of(const Memtable *memtable, const Record *record, Row *scratch)
 static Bytes
 entry_of(const Memtable *memtable, const Record *record, ByteBuf *buf)
 {
-	if (!has_just_values(record))
-		return record_data(record);
+	const Schema *schema = memtable->schema;
+	Bytes data = record_data(record);
+
+	if (!is_just_values(data))
+		return data;
 	buf->size = 0;
-	entry_write_row(buf, memtable->schema, fill_pattern(memtable, record));
+	entry_write_row(buf, schema, pattern_fill(schema, memtable->pattern, data));
 	return buf_bytes(buf);
 }
 
@@ -303,15 +264,15 @@ collapse(Memtable *memtable, const SortItem *items, int count, SortItem *out)
 
 	for (int i = 0; i < count; i++)
 	{
-		const Record *record = items[i].record;
+		Bytes data = record_data(items[i].record);
 
 		host_poll();
-		if (!has_just_values(record) && entry_is_range(record_data(record)))
+		if (!is_just_values(data) && entry_is_range(data))
 		{
 			out[kept++] = items[i];
 			continue;
 		}
-		if (row_of(memtable, record, row) != row)
+		if (row_of(memtable, data, row) != row)
 			row_assign(schema, row, memtable->pattern);
 		give_way(memtable, merged, row);
 		row_merge(schema, merged, row, arena);
@@ -327,18 +288,6 @@ collapse(Memtable *memtable, const SortItem *items, int count, SortItem *out)
 	return kept;
 }
 
-static void
-date_pattern(const Memtable *memtable)
-{
-	for (int i = -1; i < memtable->schema->column_count; i++)
-	{
-		Cell *cell = i < 0 ? &memtable->pattern->marker : &memtable->pattern->cells[i];
-
-		if (cell->state != CELL_ABSENT && cell->time == PENDING_TIME)
-			cell->time = memtable->tick;
-	}
-}
-
 void
 memtable_seal(Memtable *memtable, int64_t tick)
 {
@@ -348,7 +297,7 @@ memtable_seal(Memtable *memtable, int64_t tick)
 
 	memtable->tick = tick;
 	if (memtable->has_pattern)
-		date_pattern(memtable);
+		pattern_date(memtable->schema, memtable->pattern, tick);
 	list_records(memtable);
 	items = memtable->items;
 	sort_items(items, items + memtable->count, memtable->count);
@@ -398,7 +347,7 @@ memtable_row(const Memtable *memtable, int index, Bytes *key, Row *scratch)
 
 	prefetch_after(memtable, index);
 	*key = record_key(record);
-	return row_of(memtable, record, scratch);
+	return row_of(memtable, record_data(record), scratch);
 }
 
 static bool

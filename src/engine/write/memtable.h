@@ -6,6 +6,7 @@
 #define CLUSTORE_ENGINE_MEMTABLE_H
 
 #include "engine/row/entry.h"
+#include "engine/write/pattern.h"
 
 typedef struct Memtable Memtable;
 
@@ -18,15 +19,6 @@ extern Memtable *memtable_create(const Schema *schema, Arena *arena);
  */
 extern void memtable_add_row(Memtable *memtable, Bytes key, const Row *row);
 extern void memtable_add_range(Memtable *memtable, Bytes partition, const RangeTombstone *range);
-
-/* A row that is like its pattern in all but the values of the written cells. */
-typedef struct RowValues
-{
-	const Row *pattern; /* has no deletion of the row, and no collection */
-	const Value *values;
-	int count;
-	size_t string_size; /* of them all */
-} RowValues;
 
 /* As memtable_add_row(), for less.  The pattern must be the same until a reset. */
 extern void memtable_add_values(Memtable *memtable, Bytes key, const RowValues *row);
