@@ -9,6 +9,7 @@
 #include "commands/cluster.h"
 #include "commands/explain.h"
 #include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
 
 #if PG_VERSION_NUM < 150000
 #error "clustore_fdw needs PostgreSQL 15 or later"
@@ -83,6 +84,24 @@ extern bool lc_collate_is_c(Oid collation);
 	(IsA(get_leftop(condition), WindowFunc) ? get_rightop(condition) : get_leftop(condition))
 #define run_condition_operator(condition) (castNode(OpExpr, condition)->opno)
 #endif
+
+/* The members of a class, at least all that could be columns of the relation, even of a child. */
+static inline List *
+equivalence_members(EquivalenceClass *class, const RelOptInfo *rel)
+{
+#if PG_VERSION_NUM >= 180000
+	EquivalenceMemberIterator iterator;
+	EquivalenceMember *member;
+	List *members = NIL;
+
+	setup_eclass_member_iterator(&iterator, class, rel->relids);
+	while ((member = eclass_member_iterator_next(&iterator)))
+		members = lappend(members, member);
+	return members;
+#else
+	return class->ec_members;
+#endif
+}
 
 /* The caller fills in the rows, the costs, the order and the private data. */
 static inline ForeignPath *

@@ -23,11 +23,11 @@
 static const Attribute *
 pathkey_attribute(const RelOptInfo *rel, const Table *table, const PathKey *pathkey)
 {
-	const EquivalenceClass *class = pathkey->pk_eclass;
+	EquivalenceClass *class = pathkey->pk_eclass;
 	const Attribute *best = NULL;
 	ListCell *cell;
 
-	foreach (cell, class->ec_members)
+	foreach (cell, equivalence_members(class, rel))
 	{
 		const Attribute *attribute = expression_attribute(
 			rel, table, (Node *) lfirst_node(EquivalenceMember, cell)->em_expr);
