@@ -61,6 +61,21 @@ SELECT outcome($$CREATE FOREIGN TABLE t (p int, s int OPTIONS (static 'true')) S
                  OPTIONS (partition_key 'p')$$);
 SELECT outcome($$CREATE FOREIGN TABLE pg_temp.t (p int) SERVER clustore OPTIONS (partition_key 'p')$$);
 
+-- A virtual generated column is refused; before PostgreSQL 18 there is no syntax for one.
+CREATE TABLE base (p int, v int);
+CREATE FOREIGN TABLE heir () INHERITS (base) SERVER clustore OPTIONS (partition_key 'p');
+SELECT outcome(format(statement, 'STORED')),
+       outcome(format(statement, 'VIRTUAL')) LIKE
+           CASE WHEN current_setting('server_version_num')::int >= 180000
+                THEN '0A000 % cannot be a virtual generated column' ELSE '42601 %' END
+FROM unnest(ARRAY[
+    $$CREATE FOREIGN TABLE t (p int, v int, g int GENERATED ALWAYS AS (v * 2) %s NOT NULL)
+      SERVER clustore OPTIONS (partition_key 'p')$$,
+    $$ALTER TABLE heir ADD g int GENERATED ALWAYS AS (v * 2) %s$$,
+    $$ALTER TABLE base ADD g int GENERATED ALWAYS AS (v * 2) %s$$]) statement;
+DROP FOREIGN TABLE heir;
+DROP TABLE base;
+
 -- CHECK constraints
 CREATE FOREIGN TABLE t (
     p int, c int, a int, b int,

@@ -55,6 +55,7 @@
 #include "commands/explain_state.h"
 #include "utils/pg_locale.h"
 
+#define column_is_virtual(form) ((form)->attgenerated == ATTRIBUTE_GENERATED_VIRTUAL)
 #define collation_is_bytewise(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
 #define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation, false)
 #define rewrite_table(relid) cluster_rel(table_open(relid, NoLock), InvalidOid, &(ClusterParams){0})
@@ -65,6 +66,7 @@
 /* From utils/pg_locale.h, which would make a build need ICU's headers. */
 extern bool lc_collate_is_c(Oid collation);
 
+#define column_is_virtual(form) ((void) (form), false)
 #define collation_is_bytewise(collation) lc_collate_is_c(collation)
 #define primary_key_index(relation) RelationGetPrimaryKeyIndex(relation)
 #define rewrite_table(relid) cluster_rel(relid, InvalidOid, &(ClusterParams){0})

@@ -70,6 +70,14 @@ describe_attribute(Draft *draft, int index)
 	attribute->has_default = form->atthasdef || form->attidentity || get_typdefault(form->atttypid);
 	attribute->collection = options->collection;
 
+	/* Its NULL would reach us in place of the value, to be taken for a key or an expired cell. */
+	if (column_is_virtual(form))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("column \"%s\" of clustore table \"%s\" cannot be a virtual generated column",
+				   attribute->name, draft->table->name),
+			errhint("Declare it STORED."));
+
 	if (!options->writetime_of && !options->ttl_of)
 		return;
 	attribute->kind = options->ttl_of ? ATTRIBUTE_TTL : ATTRIBUTE_WRITETIME;
