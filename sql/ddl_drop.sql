@@ -137,6 +137,7 @@ DROP TABLE base;
 
 -- Hundreds of tables must fit the lock table.
 CALL make('t');
+ALTER TABLE t ALTER c DROP NOT NULL;  -- a constraint with a lock of its own, from PostgreSQL 18 on
 BEGIN;
 DROP FOREIGN TABLE t;
 SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid() AND classid IN ('pg_trigger'::regclass, 'pg_constraint'::regclass);

@@ -4,9 +4,7 @@
  */
 #include "postgres.h"
 
-#include "access/genam.h"
 #include "access/htup_details.h"
-#include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_collation.h"
@@ -17,17 +15,18 @@
 #include "optimizer/optimizer.h"
 #include "rewrite/rewriteManip.h"
 #include "utils/builtins.h"
-#include "utils/fmgroids.h"
+#include "utils/syscache.h"
 
 #include "admin/ddl/definition.h"
+#include "admin/ddl/reach.h"
 
 static Check *
-read_check(HeapTuple tuple, TupleDesc descriptor)
+read_check(HeapTuple tuple)
 {
 	Form_pg_constraint form = (Form_pg_constraint) GETSTRUCT(tuple);
 	Check *check = palloc(sizeof(Check));
 	bool null;
-	Datum tree = heap_getattr(tuple, Anum_pg_constraint_conbin, descriptor, &null);
+	Datum tree = SysCacheGetAttr(CONSTROID, tuple, Anum_pg_constraint_conbin, &null);
 
 	*check = (Check){form->oid, pstrdup(NameStr(form->conname)),
 					 stringToNode(TextDatumGetCString(tree)), form->convalidated};
@@ -37,22 +36,16 @@ read_check(HeapTuple tuple, TupleDesc descriptor)
 List *
 list_checks(Relation relation)
 {
-	Relation catalog = table_open(ConstraintRelationId, AccessShareLock);
 	List *checks = NIL;
-	ScanKeyData key;
-	SysScanDesc scan;
-	HeapTuple tuple;
+	ListCell *cell;
 
-	ScanKeyInit(&key, Anum_pg_constraint_conrelid, BTEqualStrategyNumber, F_OIDEQ,
-				ObjectIdGetDatum(RelationGetRelid(relation)));
-	scan = systable_beginscan(catalog, ConstraintRelidTypidNameIndexId, true, NULL, 1, &key);
-	while ((tuple = systable_getnext(scan)))
+	foreach (cell, constraints_of(RelationGetRelid(relation)))
 	{
+		HeapTuple tuple = lfirst(cell);
+
 		if (((Form_pg_constraint) GETSTRUCT(tuple))->contype == CONSTRAINT_CHECK)
-			checks = lappend(checks, read_check(tuple, RelationGetDescr(catalog)));
+			checks = lappend(checks, read_check(tuple));
 	}
-	systable_endscan(scan);
-	table_close(catalog, AccessShareLock);
 	return checks;
 }
 

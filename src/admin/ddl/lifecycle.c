@@ -23,6 +23,7 @@
 
 #include "admin/ddl/internal_ddl.h"
 #include "admin/ddl/lifecycle.h"
+#include "admin/ddl/reach.h"
 #include "compat.h"
 #include "storage/store/editions.h"
 #include "storage/store/store.h"
@@ -131,7 +132,7 @@ unlock_dropped(ObjectAddress object)
 }
 
 /*
- * A drop also locks the table's row types, trigger and constraint, which the lock
+ * A drop also locks the table's row types, trigger and constraints, which the lock
  * on the table protects well enough.  Keeping those locks too would exhaust the
  * lock table when a few hundred tables go at once.
  */
@@ -143,14 +144,20 @@ drop_part(Oid part, const char *name, DropBehavior behavior)
 		{TypeRelationId, type},
 		{TypeRelationId, get_array_type(type)},
 		{TriggerRelationId, get_trigger_oid(part, "guard", true)},
-		{ConstraintRelationId,
-		 get_relation_constraint_oid(part, psprintf("%s_pkey", get_rel_name(part)), true)},
 	};
+	List *constraints = constraints_of(part);
+	ListCell *cell;
 
 	execute_internal_ddl(
 		psprintf("DROP TABLE %s %s", name, behavior == DROP_CASCADE ? "CASCADE" : "RESTRICT"));
 	for (size_t i = 0; i < lengthof(minor); i++)
 		unlock_dropped(minor[i]);
+	foreach (cell, constraints)
+	{
+		Form_pg_constraint constraint = (Form_pg_constraint) GETSTRUCT((HeapTuple) lfirst(cell));
+
+		unlock_dropped((ObjectAddress){ConstraintRelationId, constraint->oid});
+	}
 }
 
 void

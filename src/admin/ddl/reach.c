@@ -1,12 +1,13 @@
 /*
  * reach.c
- *	  Following inheritance and pg_depend.
+ *	  Following inheritance, pg_depend and pg_constraint.
  */
 #include "postgres.h"
 
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "catalog/pg_constraint.h"
 #include "catalog/pg_depend.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_type.h"
@@ -37,6 +38,25 @@ dependents_of(Oid type)
 	systable_endscan(scan);
 	table_close(catalog, AccessShareLock);
 	return dependents;
+}
+
+List *
+constraints_of(Oid relid)
+{
+	Relation catalog = table_open(ConstraintRelationId, AccessShareLock);
+	List *constraints = NIL;
+	ScanKeyData key;
+	SysScanDesc scan;
+	HeapTuple tuple;
+
+	ScanKeyInit(&key, Anum_pg_constraint_conrelid, BTEqualStrategyNumber, F_OIDEQ,
+				ObjectIdGetDatum(relid));
+	scan = systable_beginscan(catalog, ConstraintRelidTypidNameIndexId, true, NULL, 1, &key);
+	while ((tuple = systable_getnext(scan)))
+		constraints = lappend(constraints, heap_copytuple(tuple));
+	systable_endscan(scan);
+	table_close(catalog, AccessShareLock);
+	return constraints;
 }
 
 List *

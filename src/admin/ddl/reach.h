@@ -1,6 +1,6 @@
 /*
  * reach.h
- *	  Which clustore tables a change to another object can reach.
+ *	  What a change to an object can reach.
  *
  * These read the catalogs and lock nothing.
  */
@@ -20,6 +20,9 @@ typedef struct TypeUse
 
 /* OIDs of a relation, of the tables made OF it if it is a type, and of their descendants. */
 extern List *relation_family(Oid relid);
+
+/* Copies of a relation's pg_constraint tuples. */
+extern List *constraints_of(Oid relid);
 
 /* A list of TypeUse. */
 extern List *find_type_uses(Oid type);
