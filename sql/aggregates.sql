@@ -68,8 +68,13 @@ SELECT try('SELECT (SELECT sum(v) FROM (SELECT v FROM {t} WHERE p = outer_row.p 
             FROM twin outer_row WHERE v = 5000 FOR UPDATE');
 
 EXPLAIN (COSTS OFF, VERBOSE) SELECT p, avg(v) FROM compacted WHERE c > 7 GROUP BY p HAVING count(*) > 1;
-EXPLAIN (COSTS OFF, ANALYZE, TIMING OFF, SUMMARY OFF, BUFFERS OFF)
-SELECT sum(v) FROM (SELECT v FROM compacted WHERE p = 1 ORDER BY c LIMIT 20) q;
+-- Later versions of PostgreSQL count rows with two decimals.
+CREATE FUNCTION analyzed(query text) RETURNS SETOF text LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN QUERY EXECUTE 'EXPLAIN (COSTS OFF, ANALYZE, TIMING OFF, SUMMARY OFF, BUFFERS OFF) ' || query;
+END $$;
+SELECT replace(line, '.00 loops', ' loops')
+FROM analyzed('SELECT sum(v) FROM (SELECT v FROM compacted WHERE p = 1 ORDER BY c LIMIT 20) q') line;
 
 -- Grants hold for each column, also for one that only a subquery or a view names.
 CREATE ROLE regress_aggregates;

@@ -48,7 +48,10 @@ ALTER TABLE t ALTER w TYPE tiny;
 DELETE FROM t WHERE p = 1;
 ALTER DOMAIN amount VALIDATE CONSTRAINT positive;
 ALTER TABLE t ALTER w TYPE tiny, ADD prices price[];
+-- Some releases of PostgreSQL refuse this themselves, in other words.
+\set VERBOSITY sqlstate
 ALTER DOMAIN amount ADD CHECK (VALUE < 100);
+\set VERBOSITY terse
 DROP FOREIGN TABLE t;
 
 -- Rows that expired with a NOT NULL column stay gone.

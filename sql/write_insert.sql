@@ -132,7 +132,7 @@ TABLE loaded ORDER BY c;
 SET clustore.write_buffer = '64kB';
 CREATE FUNCTION buffered() RETURNS int LANGUAGE sql AS $$
     SELECT coalesce(sum(total_bytes), 0)::int FROM pg_backend_memory_contexts
-    WHERE name = 'clustore write buffer' OR parent = 'clustore write buffer'
+    WHERE name IN ('clustore write buffer', 'clustore sending')
 $$;
 INSERT INTO loaded SELECT 2, g % 30000, CASE g WHEN 0 THEN 9 ELSE 1 END,
                           CASE g % 300 WHEN 7 THEN buffered() END

@@ -9,6 +9,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 checkout=$PWD
 sandbox=
+initdb_options=()
 
 # Neither a calling make's flags nor the user's connection settings may reach what runs here.
 unset MAKEFLAGS MAKELEVEL MFLAGS
@@ -122,7 +123,7 @@ remove_sandbox() {
 # create_cluster SETTING...: each SETTING is a line for postgresql.conf.
 create_cluster() {
 	(cd / && LC_ALL=C as_server_user initdb --no-sync --auth=trust --username=postgres \
-		--encoding=UTF8 --no-locale "$sandbox/data" >/dev/null)
+		--encoding=UTF8 --no-locale "${initdb_options[@]}" "$sandbox/data" >/dev/null)
 	printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$sandbox'" "port = $PGPORT" \
 		"timezone = 'UTC'" "$@" >>"$sandbox/data/postgresql.conf"
 }

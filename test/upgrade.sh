@@ -10,6 +10,8 @@ old_bindir=$(realpath "${1:?usage: $0 OLD_BINDIR}")
 source "$(dirname "$0")/sandbox.sh"
 
 out=build/upgrade
+# pg_upgrade needs both sides to agree on this, and its default differs between versions.
+initdb_options=(--data-checksums)
 
 save_contents() {
 	sql --no-align --tuples-only --file=test/upgrade/contents.sql >"$out/$1.txt"
