@@ -48,10 +48,11 @@ ALTER TABLE t ALTER w TYPE tiny;
 DELETE FROM t WHERE p = 1;
 ALTER DOMAIN amount VALIDATE CONSTRAINT positive;
 ALTER TABLE t ALTER w TYPE tiny, ADD prices price[];
--- Some releases of PostgreSQL refuse this themselves, in other words.
+-- Some releases of PostgreSQL refuse this themselves, and name the other domain.
 \set VERBOSITY sqlstate
 ALTER DOMAIN amount ADD CHECK (VALUE < 100);
 \set VERBOSITY terse
+SELECT :'LAST_ERROR_MESSAGE' ~ '^cannot alter type "(amount|price)" because column "t.prices" uses it$' AS says_why;
 DROP FOREIGN TABLE t;
 
 -- Rows that expired with a NOT NULL column stay gone.

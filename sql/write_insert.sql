@@ -131,8 +131,9 @@ TABLE loaded ORDER BY c;
 -- The later row wins however many buffers lie between, and the buffers stay within their budget.
 SET clustore.write_buffer = '64kB';
 CREATE FUNCTION buffered() RETURNS int LANGUAGE sql AS $$
-    SELECT coalesce(sum(total_bytes), 0)::int FROM pg_backend_memory_contexts
+    SELECT coalesce(sum(total_bytes), 0)::int FROM pg_backend_memory_contexts context
     WHERE name IN ('clustore write buffer', 'clustore sending')
+       OR to_jsonb(context) ->> 'parent' = 'clustore write buffer'  -- no such column from PostgreSQL 18 on
 $$;
 INSERT INTO loaded SELECT 2, g % 30000, CASE g WHEN 0 THEN 9 ELSE 1 END,
                           CASE g % 300 WHEN 7 THEN buffered() END

@@ -27,7 +27,7 @@ list_faults() {
 	awk '/PANIC|TRAP|terminated by signal/ { print }
 		/^\[XX...\] (ERROR|FATAL)/ { fault = $0 }
 		/^\[XX...\] LOCATION/ {
-			if (fault && $NF !~ /^parse_/ && tolower(fault) !~ /interval typmod/) print fault, "in", $NF
+			if (fault && $NF !~ /^parse_/ && $3 !~ /^intervaltypmod(out|leastfield),/) print fault, "in", $NF
 			fault = ""
 		}' \
 		"$out/server.log" | sort | uniq -c
